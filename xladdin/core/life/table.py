@@ -1,0 +1,92 @@
+"""A life table: one death probability for each whole age."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xladdin.core.arrays import Floats, floats
+from xladdin.errors import InputError
+
+FRAGMENT_BELOW = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTable:
+    """Rates `qx` as given, from `first_age` on. Deaths are uniform within each year of age."""
+
+    first_age: int
+    qx: Floats
+
+    @classmethod
+    def from_lx(cls, first_age: int, lx: ArrayLike) -> Self:
+        """The table of these survivors, up to the last age that anyone reaches."""
+        alive = np.trim_zeros(floats(lx), "b")
+        qx = 1 - np.append(alive[1:], 0) / alive
+        # Survivors that stop while most would live on are a fragment; the last rate is unknown.
+        ends_open = len(alive) == np.size(lx) and len(qx) > 1 and qx[-2] < FRAGMENT_BELOW
+        return cls(first_age, qx[:-1] if ends_open else qx)
+
+    @classmethod
+    def from_mx(cls, first_age: int, mx: ArrayLike) -> Self:
+        rates = floats(mx)
+        return cls(first_age, np.minimum(rates / (1 + rates / 2), 1))
+
+    @property
+    def last_age(self) -> int:
+        return self.first_age + len(self.qx) - 1
+
+    @property
+    def ages(self) -> Floats:
+        return self.first_age + np.arange(len(self.qx), dtype=np.float64)
+
+    @cached_property
+    def is_fragment(self) -> bool:
+        """Whether the table stops at an age that most lives would outlive."""
+        return bool(self.qx[-1] < FRAGMENT_BELOW and self.qx.max() < 1)
+
+    @cached_property
+    def closed_qx(self) -> Floats:
+        """The rates that values use: 1 at the last age, unless the table is a fragment."""
+        return self.qx if self.is_fragment else np.append(self.qx[:-1], 1.0)
+
+    @cached_property
+    def lx(self) -> Floats:
+        """Survivors of one life at each whole age, up to the last age plus one."""
+        return np.append(1.0, np.cumprod(1 - self.closed_qx))
+
+    @cached_property
+    def end_age(self) -> int:
+        """The first age that nobody reaches, or, of a fragment, the age where it stops."""
+        return self.first_age + min(int(np.count_nonzero(self.lx)), len(self.qx))
+
+    def survivors(self, age: ArrayLike) -> Floats:
+        """l(age) at any fractional age."""
+        return floats(np.interp(floats(age) - self.first_age, np.arange(len(self.lx)), self.lx))
+
+    def require_alive(self, age: ArrayLike, where: str = "age") -> None:
+        age = floats(age)
+        if age.size and not self.first_age <= age.min() <= age.max() < self.end_age:
+            outside = age.max() if age.min() >= self.first_age else age.min()
+            raise InputError(
+                f"age {outside:g} is outside the table, which has lives "
+                f"from age {self.first_age} to under {self.end_age}",
+                where,
+            )
+
+    def require_rates_to(self, age: ArrayLike, where: str = "table") -> None:
+        """Refuse a value that needs survival up to `age`, if the table stops before it."""
+        if self.is_fragment and np.any(floats(age) > self.end_age + 1e-9):
+            raise InputError(
+                f"the table stops at age {self.last_age} with q = {self.qx[-1]:.4g}, and this "
+                "value needs later ages; extend the table, or close it with a row where qx is 1",
+                where,
+            )
+
+    def rates_from(self, age: int, where: str = "age") -> Floats:
+        """The death probabilities of a whole life from `age` on; the last of them is 1."""
+        self.require_alive(age, where)
+        self.require_rates_to(np.inf)
+        return self.closed_qx[age - self.first_age : self.end_age - self.first_age]
