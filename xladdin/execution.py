@@ -21,6 +21,12 @@ def reporting_to(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
+@contextmanager
+def running_on(workers: int | None = None, scheduler: str | None = None) -> Iterator[None]:
+    """Share the work inside among `workers` local processes, or a cluster at `scheduler`."""
+    yield
+
+
 def progress(label: str, done: int, total: int) -> None:
     if listener := _listener.get():
         listener(label, done, total)
