@@ -1,6 +1,6 @@
 """Cells as hosts hand them over: a rectangle of values that knows where it came from."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from typing import TypeVar
@@ -24,16 +24,62 @@ def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
-class Block:
-    """Rows of cells, perhaps ragged. `origin` is the top-left cell, or an argument's name."""
+def shown(cell: Cell) -> str:
+    """A cell as a message quotes it."""
+    if is_blank(cell):
+        return "blank"
+    if isinstance(cell, str):
+        text = " ".join(cell.split())
+        return f'"{text if len(text) <= 60 else text[:57] + "..."}"'
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, ErrorValue):
+        return cell.code
+    if isinstance(cell, date):
+        return f"the date {cell:%Y-%m-%d}"
+    return f"{cell:.12g}" if isinstance(cell, float) else str(cell)
 
-    def __init__(self, rows: Rows, origin: Place | str) -> None:
+
+def to_text(cell: Cell) -> str:
+    """A cell as a label: 12.0 is "12", and a blank is empty."""
+    if isinstance(cell, str):
+        return cell.strip()
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() else repr(float(cell))
+    if isinstance(cell, date):
+        return f"{cell:%Y-%m-%d}"
+    return "" if cell is None else shown(cell)
+
+
+class Unreadable(ValueError):
+    """A cell is not what is wanted. The text says what is; the caller knows the place."""
+
+    def about(self, what: str, cell: Cell) -> str:
+        advice = cell.advice if isinstance(cell, ErrorValue) else self
+        return f"{what or 'this'} is {shown(cell)}; {advice}"
+
+
+class Block:
+    """Rows of cells, perhaps ragged. `origin` is the top-left cell, or an argument's name.
+
+    `options` are the user's answers to what the cells leave open, such as `sex` or `decimal`.
+    """
+
+    def __init__(
+        self, rows: Rows, origin: Place | str, options: Mapping[str, str] | None = None
+    ) -> None:
         self._rows = rows
         self.origin = origin
+        self.options = options or {}
 
     @property
     def rows(self) -> Rows:
         return self._rows
+
+    @property
+    def usual_decimal(self) -> str:
+        """The decimal mark to assume when no cell settles it; none, for cells of a sheet."""
+        return ""
 
     @property
     def is_single(self) -> bool:

@@ -1,0 +1,73 @@
+"""What a header means: the column it names, in four languages, and the scale it states."""
+
+import re
+from functools import lru_cache
+
+from xladdin.inputs.words import key, normalise
+
+# Other names for a column. A parser's own name for it always comes first.
+SYNONYMS = {
+    "age": "x, ages, age x, attained age, exact age, âge exact, âge révolu, leeftijd, "
+    "exacte leeftijd, alter, lebensalter, vollendetes alter, anb, alb",
+    "year": "calendar year, années, année, jaar, kalenderjaar, jahr, kalenderjahr",
+    "sex": "gender, sexe, geslacht, geschlecht",
+    "mortality": "qx, q, mortality rate, mortalité, taux de mortalité, sterfte, sterftekans, "
+    "sterblichkeit, sterbewahrscheinlichkeit",
+    "lapse": "lapses, lapse rate, lapse rates, wx, chute, taux de chute, résiliation, rachat, "
+    "verval, royement, storno, stornoquote, stornowahrscheinlichkeit",
+    "cost": "costs, claim cost, claims cost, coût, coûts, kost, kosten, kopfschaden",
+    "premium": "premiums, prime, cotisation, premie, prämie, praemie, beitrag",
+    "incidence": "incidence rate, incidentie, inzidenz",
+    "deaths": "décès, sterfgevallen, overlijdens, sterbefälle, todesfälle, gestorbene",
+    "exposure": "exposures, exposition, blootstelling",
+    "term": "maturity, maturité, échéance, looptijd, laufzeit",
+    "rate": "spot rate, taux, rente, rentevoet, zins, zinssatz",
+    "duration": "durée, ancienneté, duur, dauer",
+    "state": "status, état, statut, toestand, zustand",
+    "count": "number, nombre, effectif, aantal, anzahl",
+    "benefit": "prestation, uitkering, leistung",
+    "amount": "montant, bedrag, betrag",
+    "id": "policy, policy id, policy number, policy no, identifier, identifiant, police, "
+    "numéro de police, polis, polisnummer, vertrag, vertragsnummer",
+    "birth_date": "date of birth, dob, birth, born, date de naissance, naissance, geboortedatum, "
+    "geburtsdatum",
+    "death_date": "date of death, dod, date de décès, overlijdensdatum, sterbedatum, todesdatum",
+    "entry_age": "age at entry, issue age, âge à l'entrée, âge à la souscription, "
+    "aanvangsleeftijd, instapleeftijd, eintrittsalter",
+}
+
+_BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_PER = r"(?<![a-z])(?:per|pour|pro|je|par|op|auf|sur|p\.) ?"
+_POWER = r"1((?:[ .,']?000|00?)(?:[ .,']?000)?)(?![.,]?\d)"
+_SCALE = re.compile(
+    rf"{_PER}{_POWER}|(?P<cent>%|\b(?:per ?cent|pour ?cent|procent|prozent|pct)\b)"
+    r"|(?P<mille>‰|\b(?:per|pour|pro) ?(?:mille?|thousand|duizend|tausend)\b)"
+)
+
+
+def stated_scale(text: str) -> float:
+    """100 for a text that says "%", 1000 for "per mille" or "per 1,000", and so on; else 1."""
+    found = _SCALE.search(normalise(text.replace("_", " ")))
+    if not found:
+        return 1
+    return 100 if found["cent"] else 1000 if found["mille"] else 10.0 ** found[1].count("0")
+
+
+def bare(header: str) -> str:
+    """A header without its units and remarks in brackets."""
+    text = _SCALE.sub(" ", _BRACKETS.sub(" ", normalise(header.replace("_", " "))))
+    return re.sub(r"[ ,]+(in|en)?[ ,]*(eur|euros?|usd|gbp|chf|[€$£]|years)?$", "", text + " ")
+
+
+@lru_cache(maxsize=4096)
+def likeness(header: str, name: str) -> int:
+    """How surely a header names a column, from 4 (the very name) down to 0 (not at all)."""
+    synonyms = {key(word) for word in SYNONYMS.get(name, name).split(",")}
+    whole, stem = key(header), key(bare(header))
+    if whole == key(name):
+        return 4
+    if stem == key(name):
+        return 3
+    if whole in synonyms or stem in synonyms:
+        return 2 if len(stem) > 1 else 1
+    return 0

@@ -1,0 +1,55 @@
+"""Words as people spell them, in English, French, Dutch and German."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+
+@lru_cache(maxsize=4096)
+def normalise(text: str) -> str:
+    """Lower case, with no accents and single spaces."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    kept = (letter for letter in letters if unicodedata.category(letter) not in ("Mn", "Cf"))
+    return " ".join("".join(kept).split())
+
+
+@lru_cache(maxsize=4096)
+def key(text: str) -> str:
+    """What two spellings of a word share: "Entry age" and "entry_age" have one key."""
+    return re.sub(r"[\s_\-'\u2019.:*]", "", normalise(text))
+
+
+def meanings(spellings: dict[str, str]) -> dict[str, str]:
+    """From each meaning's spellings, separated by commas, to the meaning of each key."""
+    return {key(word): meaning for meaning, words in spellings.items() for word in words.split(",")}
+
+
+def listed(words: Iterable[object], last: str = "or", most: int = 12) -> str:
+    """Words as a sentence lists them: "a, b or c"."""
+    *others, final = [str(word) for word in words]
+    if len(others) >= most:
+        others = [*others[: most - 2], "..."]
+    return f"{', '.join(others)} {last} {final}" if others else final
+
+
+SEXES = meanings(
+    {
+        "male": "m, male, males, man, men, h, homme, hommes, masculin, mannen, mannelijk, "
+        "mann, männer, maenner, männlich, maennlich",
+        "female": "f, female, females, woman, women, femme, femmes, féminin, v, vrouw, vrouwen, "
+        "vrouwelijk, w, frau, frauen, weiblich",
+    }
+)
+TOTALS = meanings(
+    {
+        "total": "total, totals, grand total, sum, total général, somme, totaal, eindtotaal, "
+        "summe, gesamt, insgesamt, gesamtergebnis"
+    }
+)
+FLAGS = meanings(
+    {
+        "yes": "yes, y, true, 1, oui, vrai, ja, j, waar, wahr",
+        "no": "no, n, false, 0, non, faux, nee, onwaar, nein, falsch",
+    }
+)
