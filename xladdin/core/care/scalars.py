@@ -1,0 +1,60 @@
+"""Operations on a float or an array, so that one formula serves one cell and a million policies.
+
+NumPy takes about a microsecond to do anything to one number, ten times what `math` takes.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from xladdin.core import arrays
+from xladdin.core.arrays import Floats
+
+Values = float | Floats
+
+# Times this close are the same time: 65 + 15.3 - 0.3 is age 80, whatever the rounding.
+INSTANT = 1e-9
+
+
+def exp(x: Values) -> Values:
+    return math.exp(x) if isinstance(x, float) else np.exp(x)
+
+
+def least(a: Values, b: Values) -> Values:
+    if isinstance(a, float) and isinstance(b, float):
+        return a if a < b else b
+    return np.minimum(a, b)
+
+
+def most(a: Values, b: Values) -> Values:
+    if isinstance(a, float) and isinstance(b, float):
+        return a if a > b else b
+    return np.maximum(a, b)
+
+
+def mean_decay(rate: Values) -> Values:
+    """(1 - exp(-rate)) / rate."""
+    if isinstance(rate, float):
+        return -math.expm1(-rate) / rate if rate else 1.0
+    return arrays.mean_decay(rate)
+
+
+def whole(x: Values, top: int) -> Any:
+    """The whole part of `x` as an index, at most `top`."""
+    if isinstance(x, float):
+        return int(x + INSTANT) if x < top else top
+    return np.minimum(x + INSTANT, top).astype(np.intp)
+
+
+def interval(starts: Sequence[float], x: Values) -> Any:
+    """The index of the last of `starts` that `x` has reached."""
+    if isinstance(x, float):
+        return bisect_right(starts, x + INSTANT) - 1
+    return np.searchsorted(starts, x + INSTANT, side="right") - 1
+
+
+def everywhere(condition: Any) -> bool:
+    return bool(condition.all() if isinstance(condition, np.ndarray) else condition)
