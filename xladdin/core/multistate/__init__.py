@@ -1,0 +1,1 @@
+"""Markov models of health, and pooled annuities on them."""

@@ -1,0 +1,111 @@
+"""Lives of one age and sex followed through a model: probabilities, years and annuities."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xladdin.core.arrays import Floats, floats
+from xladdin.core.life.table import FRAGMENT_BELOW
+from xladdin.core.multistate.model import LogLinear, Model
+from xladdin.errors import InputError
+
+DEFAULT_YEAR = 2022
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """Lives aged `age` at the start of `year`.
+
+    `latent_start` is the latent factor then, if it is known. Values hold the factor there, or at 0.
+    """
+
+    model: Model
+    age: int
+    female: bool = False
+    year: int = DEFAULT_YEAR
+    latent_start: float | None = None
+
+    def __post_init__(self) -> None:
+        if not self.model.first_age <= self.age <= self.model.last_age:
+            raise InputError(
+                f"age {self.age} is outside the model, which runs "
+                f"from age {self.model.first_age} to {self.model.last_age}",
+                "age",
+            )
+
+    @property
+    def ages(self) -> Floats:
+        return np.arange(self.age, self.model.last_age + 1, dtype=np.float64)
+
+    @cached_property
+    def intensities(self) -> Floats:
+        """By year and move."""
+        law = self.model.law
+        if not isinstance(law, LogLinear):
+            return law[self.age - self.model.first_age :]
+        ages = self.ages[:, None]
+        logs = (
+            law.intercept
+            + law.age * (ages - law.base_age)
+            + law.female * self.female
+            + law.trend * (self.year + ages - self.age - law.base_year)
+            + law.latent * (self.latent_start or 0)
+        )
+        with np.errstate(over="ignore"):  # Model.yearly refuses what overflows
+            return floats(np.exp(logs))
+
+    @cached_property
+    def _unclosed(self) -> Floats:
+        return self.model.yearly(self.intensities)
+
+    @property
+    def _is_fragment(self) -> bool:
+        """Whether rates by age stop at an age that most lives would outlive."""
+        by_age = not isinstance(self.model.law, LogLinear)
+        return by_age and bool(self._unclosed[-1, :, -1].max() < FRAGMENT_BELOW)
+
+    def require_whole_life(self, where: str = "model") -> None:
+        if self._is_fragment:
+            raise InputError(
+                f"the rates stop at age {self.model.last_age}, which most lives would outlive, and "
+                "this value needs later ages; extend them, or end them with a row where the "
+                "intensities of death are 1 or more",
+                where,
+            )
+
+    @cached_property
+    def yearly(self) -> Floats:
+        """P(t), by year, living state, and state or death a year later."""
+        matrices = self._unclosed.copy()
+        if not self._is_fragment:
+            matrices[-1] = np.eye(matrices.shape[-1])[-1]
+        return matrices
+
+    def probabilities(self, years: int) -> Floats:
+        """P(0) P(1) ... P(years - 1), by start state, and state or death after `years`."""
+        if years > len(self.ages):
+            self.require_whole_life()
+        reached = np.eye(*self.yearly.shape[1:])
+        for matrix in self.yearly[:years]:
+            died = reached[:, -1]
+            reached = reached[:, :-1] @ matrix
+            reached[:, -1] += died
+        return reached
+
+    def annuities(self, discount: ArrayLike) -> Floats:
+        """A(t) = I + v(t) P(t) A(t + 1), by year, start state and paying state.
+
+        These are annuities-due of 1. `discount` is one year's factor v, or one for each year.
+        """
+        self.require_whole_life()
+        factors = np.broadcast_to(floats(discount), self.ages.shape)
+        values = np.tile(np.eye(len(self.model.states)), (len(factors), 1, 1))
+        for t in reversed(range(len(factors) - 1)):
+            values[t] += factors[t] * self.yearly[t, :, :-1] @ values[t + 1]
+        return values
+
+    def years_in_states(self) -> Floats:
+        """Expected years by start state and state, counting moves at the middle of their year."""
+        return floats(self.annuities(1.0)[0] - np.eye(len(self.model.states)) / 2)

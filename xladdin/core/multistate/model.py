@@ -1,0 +1,98 @@
+"""A Markov model of living states and death, with intensities constant over each year of age."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import scipy
+
+from xladdin.core.arrays import Bools, Floats, floats
+from xladdin.errors import InputError
+
+DEAD = "dead"
+MOST_STATES = 12
+OLDEST_AGE = 130
+HIGHEST_INTENSITY = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class LogLinear:
+    """One coefficient of each kind for each move, in Kabuche et al. (2022), equation (5):
+
+    ln rate = intercept + age (x - base_age) + female G + trend (year - base_year) + latent psi
+
+    The latent factor psi is a random walk. It was 0 in the year `latent_from`; if that is None,
+    the walk starts with the cohort.
+    """
+
+    intercept: Floats
+    age: Floats
+    female: Floats
+    trend: Floats
+    latent: Floats
+    base_age: float = 0
+    base_year: float = 0
+    latent_variance: float = 1
+    latent_from: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`moves` are pairs of indices into `states`, where one past the last state is death.
+
+    `law` is log-linear, or holds the intensities of each age (rows) and move (columns).
+    Nobody outlives `last_age`.
+    """
+
+    states: tuple[str, ...]
+    moves: tuple[tuple[int, int], ...]
+    first_age: int
+    last_age: int
+    law: LogLinear | Floats
+
+    @classmethod
+    def of(
+        cls,
+        moves: Sequence[tuple[str, str]],
+        first_age: int,
+        last_age: int,
+        law: LogLinear | Floats,
+    ) -> Self:
+        """The model of these named moves. Its states are in the order in which they are left."""
+        states = tuple(dict.fromkeys(source for source, _ in moves))
+        names = (*states, DEAD)
+        pairs = tuple((names.index(source), names.index(target)) for source, target in moves)
+        return cls(states, pairs, first_age, last_age, law)
+
+    @property
+    def move_names(self) -> list[tuple[str, str]]:
+        names = (*self.states, DEAD)
+        return [(names[source], names[target]) for source, target in self.moves]
+
+    @cached_property
+    def reachable(self) -> Bools:
+        """Whether any run of moves leads from each state (row) to each other, death included."""
+        steps = np.eye(len(self.states) + 1, dtype=bool)
+        steps[tuple(zip(*self.moves, strict=True))] = True
+        return np.linalg.matrix_power(steps, len(self.states))
+
+    def yearly(self, intensities: Floats) -> Floats:
+        """expm(Q) for intensities (..., move), as (..., living state, state or death)."""
+        if not np.all(intensities <= HIGHEST_INTENSITY):
+            source, target = self.move_names[
+                int(np.argwhere(intensities > HIGHEST_INTENSITY)[0, -1])
+            ]
+            raise InputError(
+                f"the intensity from {source} to {target} passes {HIGHEST_INTENSITY:,.0f} a year; "
+                "check its coefficients, and the age and year they are measured from",
+                "model",
+            )
+        size = len(self.states) + 1
+        generator = np.zeros((*intensities.shape[:-1], size, size))
+        sources, targets = zip(*self.moves, strict=True)
+        generator[..., sources, targets] = intensities
+        generator -= np.eye(size) * generator.sum(axis=-1, keepdims=True)
+        # Rounding can leave specks, of either sign, where no life can go.
+        return floats(np.maximum(scipy.linalg.expm(generator), 0) * self.reachable)[..., :-1, :]

@@ -1,0 +1,106 @@
+"""A pool's simulated future, gathered into statistics by age and state."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.multistate.paths import Paths, Rule, simulate
+from xladdin.core.multistate.pool import Pool
+from xladdin.core.simulation import Chunk, Summary, Tally, chunks
+from xladdin.core.tasks import Mapper, in_turn
+
+CHUNK_SIZE = 1_000
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """Statistics by year and state, with the 5th and 95th percentiles; `fund` is the whole pool's.
+
+    Benefits and accounts are over the paths on which the state has members. `rules` counts the
+    paths by year and Rule, and `ever` those on which the Rule has applied by then.
+
+    `left_over` is the mean fund that outlasts the last member, and `largest_gap` the most by which
+    a fund rolled forward from its cash flows differs from its members' accounts. Both are
+    discounted at the path's returns, as shares of the first fund.
+    """
+
+    members: Summary
+    benefits: Summary
+    accounts: Summary
+    fund: Summary
+    rules: Ints
+    ever: Ints
+    left_over: float
+    largest_gap: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """One chunk's share of a Projection. Arrays for a tally run by path first."""
+
+    tallied: tuple[Floats | Ints, ...]
+    rules: Ints
+    ever: Ints
+    left_over: float
+    largest_gap: float
+
+
+def project(pool: Pool, paths: int, seed: int, mapper: Mapper = in_turn) -> Projection:
+    tallies = [Tally() for _ in range(4)]
+    rules, ever = np.zeros((2, len(pool.ages), len(Rule)), dtype=np.int64)
+    left_over = largest_gap = 0.0
+    for part in mapper(partial(_part, pool), chunks(paths, seed, CHUNK_SIZE)):
+        for tally, values in zip(tallies, part.tallied, strict=True):
+            tally.add(values)
+        rules += part.rules
+        ever += part.ever
+        left_over += part.left_over / paths
+        largest_gap = float(np.maximum(largest_gap, part.largest_gap))
+    members, benefits, accounts, fund = (tally.summary() for tally in tallies)
+    return Projection(members, benefits, accounts, fund, rules, ever, left_over, largest_gap)
+
+
+def project_benefits(pool: Pool, paths: int, seed: int, mapper: Mapper = in_turn) -> Summary:
+    """The `benefits` of the projection alone."""
+    tally = Tally()
+    for benefits in mapper(partial(_benefits, pool), chunks(paths, seed, CHUNK_SIZE)):
+        tally.add(benefits)
+    return tally.summary()
+
+
+def first_chunk(pool: Pool, paths: int, seed: int) -> Paths:
+    """The paths with which the projection starts."""
+    return simulate(pool, chunks(paths, seed, CHUNK_SIZE)[0])
+
+
+def _benefits(pool: Pool, chunk: Chunk) -> Floats:
+    paths = simulate(pool, chunk)
+    return _where_held(paths, paths.benefits)
+
+
+def _where_held(paths: Paths, amounts: Floats) -> Floats:
+    return np.where(paths.members > 0, amounts, np.nan).swapaxes(0, 1)
+
+
+def _part(pool: Pool, chunk: Chunk) -> _Part:
+    paths = simulate(pool, chunk)
+    accounts = paths.benefits @ pool.annuities.swapaxes(1, 2)
+    fund, paid = (np.einsum("tps,tps->tp", paths.members, x) for x in (accounts, paths.benefits))
+    weight = paths.growth / paths.growth.cumprod(axis=0) / pool.fund
+    unspent = 1 - (paid * weight).cumsum(axis=0)
+    gaps = np.where(paths.rules == Rule.ENDED, 0, unspent - (fund - paid) * weight)
+    applied = paths.rules == np.array(Rule)[:, None, None]
+    return _Part(
+        tallied=(
+            paths.members.swapaxes(0, 1),
+            _where_held(paths, paths.benefits),
+            _where_held(paths, accounts),
+            fund.T,
+        ),
+        rules=applied.sum(axis=2).T,
+        ever=np.logical_or.accumulate(applied, axis=1).sum(axis=2).T,
+        left_over=float(unspent[-1].sum()),
+        largest_gap=float(np.abs(gaps).max()),
+    )
