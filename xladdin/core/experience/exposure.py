@@ -1,0 +1,116 @@
+"""Events, central exposures and crude rates.
+
+A band includes its upper edge, as in R's survival package: an exit at exactly 80 ends the year of
+age 79, where its exposure lies. A stay of no length falls in the band that begins with it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import scipy
+
+from xladdin.core.arrays import Bools, Floats, Ints, floats
+from xladdin.core.experience.stays import (
+    DAYS_A_YEAR,
+    INSTANT,
+    Cause,
+    Stays,
+    Window,
+    last_day_of,
+    observed,
+    year_of,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Experience:
+    """Events and years of exposure, cell by cell."""
+
+    events: Floats
+    exposure: Floats
+
+    @classmethod
+    def stacked(cls, rows: Sequence[Self]) -> Self:
+        return cls(np.array([r.events for r in rows]), np.array([r.exposure for r in rows]))
+
+    @property
+    def rate(self) -> Floats:
+        """Events a year; NaN where nobody was exposed."""
+        return self._per_year(self.events)
+
+    def interval(self, confidence: float) -> tuple[Floats, Floats]:
+        """Exact Poisson limits of the rate, which hold for few events or none."""
+        tail = (1 - confidence) / 2
+        lower = scipy.special.gammaincinv(np.maximum(self.events, 1), tail) * (self.events > 0)
+        upper = scipy.special.gammaincinv(self.events + 1, 1 - tail)
+        return self._per_year(floats(lower)), self._per_year(floats(upper))
+
+    def _per_year(self, count: Floats) -> Floats:
+        blank = np.full(self.exposure.shape, np.nan)
+        return floats(np.divide(count, self.exposure, out=blank, where=self.exposure > INSTANT))
+
+
+def in_bands(start: Floats, end: Floats, event: Bools, edges: Floats) -> Experience:
+    """The experience between neighbouring edges. Time and events outside them are left out."""
+    size = len(edges) + 1  # with a band below the edges and one above
+    first, last = band_of(start, edges), np.searchsorted(edges, end - INSTANT)
+    last = np.maximum(first, last)
+    floor = np.append(edges[0], edges)
+    # Each stay fills the bands from its first up to its last, and then both ends are set right.
+    filled = np.cumsum(np.bincount(first, minlength=size) - np.bincount(last, minlength=size))
+    ends = np.bincount(last, end - floor[last], size)
+    starts = np.bincount(first, start - floor[first], size)
+    exposure = filled[1:-1] * np.diff(edges) + (ends - starts)[1:-1]
+    return Experience(floats(np.bincount(last[event], minlength=size)[1:-1]), exposure.clip(0))
+
+
+def band_of(start: Floats, edges: Floats) -> Ints:
+    """The number of edges at or below each start."""
+    return np.searchsorted(edges, start + INSTANT)
+
+
+def edges_around(start: Floats, end: Floats, width: float = 1) -> Floats:
+    """The multiples of `width` that enclose every stay."""
+    first, last_start = np.floor((np.array([start.min(), start.max()]) + INSTANT) / width)
+    last = max(np.ceil((end.max() - INSTANT) / width), last_start + 1)
+    return floats(width * np.arange(first, last + 1))
+
+
+def by_age(stays: Stays, cause: Cause, ages: Floats) -> Experience:
+    return in_bands(stays.start, stays.end, stays.ended_by(cause), ages)
+
+
+def by_duration(stays: Stays, entry_ages: Floats, durations: Floats) -> Experience:
+    """Deaths in care, with bands of the age at entry down and bands of duration across."""
+    bands = band_of(stays.origin, entry_ages)
+    cohorts = (stays[bands == band] for band in range(1, len(entry_ages)))
+    return Experience.stacked(
+        [
+            in_bands(c.start - c.origin, c.end - c.origin, c.ended_by(Cause.DEATH), durations)
+            for c in cohorts
+        ]
+    )
+
+
+def calendar_years(stays: Stays) -> range:
+    """The years in which anyone is observed."""
+    start, end = (stays.birth + age * DAYS_A_YEAR for age in (stays.start, stays.end))
+    # A stay that starts at the close of 31 December has no part in that year.
+    first = np.minimum(start + 1e-3, end).min()
+    return range(year_of(first), year_of(end.max()) + 1)
+
+
+def by_year(stays: Stays, cause: Cause, ages: Floats, years: range) -> Experience:
+    """Experience with ages down and calendar years across."""
+    windows = (Window(last_day_of(year - 1) + 1, last_day_of(year)) for year in years)
+    grid = Experience.stacked([by_age(observed(stays, w), cause, ages) for w in windows])
+    return Experience(grid.events.T, grid.exposure.T)
+
+
+def within_durations(stays: Stays, shortest: float, longest: float) -> Stays:
+    """The parts of the stays that lie between two durations since their origin."""
+    stays = observed(stays, Window(removed_years=shortest))
+    stays = stays[stays.start < stays.origin + longest - INSTANT]
+    return stays.censored_at(stays.origin + longest)

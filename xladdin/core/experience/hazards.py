@@ -1,0 +1,114 @@
+"""The laws of Gompertz, Makeham, Beard and Perks, fitted to stays (Biessy 2016, 2.4.2)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import log
+from typing import Self
+
+import numpy as np
+
+from xladdin.core.arrays import Bools, Floats, floats
+from xladdin.core.experience import curves, ranking
+from xladdin.core.experience.curves import LAW_PARAMETERS, LAWS, NEARLY_ONE
+from xladdin.core.experience.newton import Optimiser, highest, maximise
+from xladdin.core.experience.ranking import Fit, Ranking
+from xladdin.core.life.laws import Perks
+
+HAZARD_LAWS = ("gompertz", "makeham", "beard", "perks")
+PANELS, NODES = 48, 7
+# The largest change in the log of an intensity over the whole range of ages.
+STEEPEST = 50.0
+
+
+@dataclass(frozen=True, eq=False)
+class HazardLikelihood:
+    """The sum over lives of event log mu(exit) less the integral of mu from entry to exit.
+
+    Both terms are linear in a smooth function of age. Interpolating that function by polynomials
+    moves the lives onto a few hundred nodes, so an evaluation costs the same for any number of
+    lives. It agrees with the sum over lives to ten digits or so.
+    """
+
+    centre: float
+    scale: float
+    z: Floats
+    events: Floats
+    exposure: Floats
+
+    @classmethod
+    def of(cls, start: Floats, end: Floats, event: Bools) -> Self:
+        youngest, span = start.min(), end.max() - start.min()
+        nodes = np.polynomial.legendre.leggauss(NODES)[0] / 2 + 0.5
+        from_moments = np.linalg.inv(np.vander(nodes, increasing=True))
+        entries, exits, events = (
+            _moments((ages - youngest) / span * PANELS) for ages in (start, end, end[event])
+        )
+        # The integrals of u^k over the time lived in each panel: whole panels, then the two ends.
+        whole = np.cumsum(entries[:, :1] - exits[:, :1], axis=0)
+        lived = (whole + exits[:, 1:] - entries[:, 1:]) / np.arange(1, NODES + 1)
+        ages = youngest + (np.arange(PANELS)[:, None] + nodes).ravel() * span / PANELS
+        centre = float(end[event].mean())
+        exposure = (lived @ from_moments).ravel() * span / PANELS
+        z = (ages - centre) / span
+        return cls(centre, float(span), z, (events[:, :-1] @ from_moments).ravel(), exposure)
+
+    @property
+    def crude_level(self) -> float:
+        return log(self.events.sum() / self.exposure.sum())
+
+    @property
+    def lower(self) -> Floats:
+        return np.array([self.crude_level - STEEPEST, -STEEPEST, 0, 0])
+
+    @property
+    def upper(self) -> Floats:
+        return np.array([self.crude_level + STEEPEST, STEEPEST, NEARLY_ONE, NEARLY_ONE])
+
+    def value(self, point: Floats) -> float:
+        return self._total(curves.intensity(point, self.z))
+
+    def derivatives(self, point: Floats) -> tuple[float, Floats, Floats]:
+        mu = curves.expand_intensity(point, self.z)
+        surplus = self.events / mu.value - self.exposure
+        hessian = mu.bend(surplus) - (mu.gradient * (self.events / mu.value**2)) @ mu.gradient.T
+        return self._total(mu.value), mu.gradient @ surplus, hessian
+
+    def _total(self, intensity: Floats) -> float:
+        return float(self.events @ np.log(intensity) - self.exposure @ intensity)
+
+
+def _moments(positions: Floats) -> Floats:
+    """For each panel, the sums of u^0 to u^NODES, where u is the position within the panel."""
+    panel = np.minimum(positions.astype(np.int64), PANELS - 1)
+    within, power = positions - panel, np.ones_like(positions)
+    sums = []
+    for _ in range(NODES + 1):
+        sums.append(np.bincount(panel, power, PANELS))
+        power *= within
+    return floats(sums).T
+
+
+def fit_laws(
+    start: Floats,
+    end: Floats,
+    event: Bools,
+    wanted: Sequence[str] = HAZARD_LAWS,
+    where: str = "event",
+    optimiser: Optimiser = maximise,
+) -> Ranking[Perks]:
+    """The wanted laws that have events enough, each started from every law that it contains."""
+    events = int(event.sum())
+    ranking.require_events(wanted[0], sum(LAWS[wanted[0]]), events, where)
+    ranking.require_exposure(float(np.sum(end - start)), where)
+    likelihood = HazardLikelihood.of(start, end, event)
+    points = {"constant": np.array([likelihood.crude_level, 0, 0, 0])}
+    fits = []
+    for name in ranking.needed({law: LAWS[law] for law in HAZARD_LAWS}, wanted, events):
+        free = np.array(LAWS[name])
+        starts = (points[smaller] for smaller in ranking.next_smaller(LAWS, name))
+        top = highest(optimiser(likelihood, point, free) for point in starts)
+        points[name] = top.point
+        law = curves.as_perks(top.point, likelihood.centre, likelihood.scale)
+        bounds = ranking.on_bounds(likelihood, top.point, free, LAW_PARAMETERS)
+        fits.append(Fit(name, law, int(free.sum()), events, top.value, top.converged, bounds))
+    return ranking.ranked(fits, wanted, where)

@@ -1,0 +1,144 @@
+"""The likelihood of survival in care under the mixture of Biessy (2016), 2.4.3.
+
+A life that entered care at age x survives t years, apart from active mortality, with probability
+(1 - theta) exp(-Delta_1 t) + theta exp(-Delta_2 t), where all three are curves of x. A point has
+twelve parameters: four for Delta_1, four for Delta_2 and four for theta.
+"""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property, reduce
+from math import log
+from operator import add
+from typing import Self
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, floats
+from xladdin.core.care.mixture import Intensity
+from xladdin.core.experience import curves
+from xladdin.core.experience.curves import NEARLY_ONE
+from xladdin.core.experience.stays import Cause, Stays
+
+SCALE = 10.0
+FIRST, SECOND, THETA = slice(0, 4), slice(4, 8), slice(8, 12)
+# A death on the day of entry would reward an ever higher Delta_2 without end. So at the mean age
+# of entry a group lives a week on average at least, and Delta changes by at most 30% a year of age.
+LOWER = np.array([*[log(1e-4), -3, 0, 0] * 2, -15, -10, 0, 0])
+UPPER = np.array([*[log(52), 3, NEARLY_ONE, NEARLY_ONE] * 2, 15, 10, 1, 1])
+# Terms are evaluated this many at a time, which keeps the work in the processor's cache.
+BATCH = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """A weighted sum of the log of a density where `dead` is 1, and else of a survival.
+
+    `active` is the active mortality at the end of each duration.
+    """
+
+    z: Floats
+    duration: Floats
+    dead: Floats
+    active: Floats
+    weight: Floats
+
+    def batches(self) -> list[Self]:
+        columns = [getattr(self, field.name) for field in fields(self)]
+        firsts = range(0, len(self.z), BATCH)
+        return [type(self)(*(column[i : i + BATCH] for column in columns)) for i in firsts]
+
+    def condensed(self) -> Self:
+        """A close likeness with a few hundred terms: like terms are merged at their means."""
+        age_band = np.floor(self.z * SCALE / 2.5)
+        duration_band = np.floor(2 * np.log(self.duration + 0.05))
+        kind = 2 * self.dead + (self.weight < 0)
+        _, cell = np.unique((age_band * 64 + duration_band) * 4 + kind, return_inverse=True)
+        weight = floats(np.bincount(cell, self.weight))
+        means = {
+            name: np.bincount(cell, self.weight * getattr(self, name)) / weight
+            for name in ("z", "duration", "dead", "active")
+        }
+        return replace(self, weight=weight, **means)
+
+    def value(self, point: Floats) -> float:
+        first, second = (curves.intensity(point[part], self.z) for part in (FIRST, SECOND))
+        theta = curves.share(point[THETA], self.z)
+        least = np.minimum(first, second)
+        one, two = (self._group(excess, least)[0] for excess in (first, second))
+        return self._total((1 - theta) * one + theta * two, least)
+
+    def derivatives(self, point: Floats) -> tuple[float, Floats, Floats]:
+        first, second = (curves.expand_intensity(point[part], self.z) for part in (FIRST, SECOND))
+        theta = curves.expand_share(point[THETA], self.z)
+        least = np.minimum(first.value, second.value)
+        groups = [self._group(excess.value, least) for excess in (first, second)]
+        shares = 1 - theta.value, theta.value
+        mixed = shares[0] * groups[0][0] + shares[1] * groups[1][0]
+
+        # The Hessian of log L is L'' / L less the outer product of the scores L' / L.
+        scores, hessian = np.empty((12, len(mixed))), np.zeros((12, 12))
+        parts = zip((FIRST, SECOND), (-1, 1), (first, second), shares, groups, strict=True)
+        for part, sign, excess, share, (term, survival) in parts:
+            slope = (self.dead * survival - self.duration * term) / mixed
+            curvature = -self.duration * (slope + self.dead * survival / mixed)
+            np.multiply(excess.gradient, share * slope, out=scores[part])
+            weighted = excess.gradient * self.weight
+            hessian[part, part] = (weighted * (share * curvature)) @ excess.gradient.T
+            hessian[part, part] += excess.bend(self.weight * share * slope)
+            hessian[part, THETA] = sign * (weighted * slope) @ theta.gradient.T
+            hessian[THETA, part] = hessian[part, THETA].T
+        slope = (groups[1][0] - groups[0][0]) / mixed
+        np.multiply(theta.gradient, slope, out=scores[THETA])
+        hessian[THETA, THETA] = theta.bend(self.weight * slope)
+        hessian -= (scores * self.weight) @ scores.T
+        return self._total(mixed, least), scores @ self.weight, hessian
+
+    def _group(self, excess: Floats, least: Floats) -> tuple[Floats, Floats]:
+        """A group's term and its survival, both over exp(-least t) so that one never underflows."""
+        survival = np.exp((least - excess) * self.duration)
+        return survival * (self.dead * (self.active + excess) + (1 - self.dead)), survival
+
+    def _total(self, mixed: Floats, least: Floats) -> float:
+        return float(self.weight @ (np.log(mixed) - least * self.duration))
+
+
+@dataclass(frozen=True, eq=False)
+class MixtureLikelihood:
+    """The terms of some stays. `constant` is minus the integral of active mortality over them."""
+
+    centre: float
+    terms: Terms
+    constant: float
+
+    lower = LOWER
+    upper = UPPER
+
+    @classmethod
+    def of(cls, stays: Stays, mortality: Intensity) -> Self:
+        """A delayed entry adds its survival up to entry, as a term of weight -1."""
+        late = stays[stays.start > stays.origin]
+        origin, age = np.append(stays.origin, late.origin), np.append(stays.end, late.start)
+        centre = float(stays.origin.mean())
+        terms = Terms(
+            z=(origin - centre) / SCALE,
+            duration=age - origin,
+            dead=np.append(stays.ended_by(Cause.DEATH), np.zeros(len(late))),
+            active=mortality.hazard(age),
+            weight=np.append(np.ones(len(stays)), -np.ones(len(late))),
+        )
+        return cls(centre, terms, -float(mortality.cumulative(stays.start, stays.end).sum()))
+
+    def condensed(self) -> Self:
+        return replace(self, terms=self.terms.condensed())
+
+    @cached_property
+    def _batches(self) -> list[Terms]:
+        return self.terms.batches()
+
+    def value(self, point: Floats) -> float:
+        return self.constant + sum(batch.value(point) for batch in self._batches)
+
+    def derivatives(self, point: Floats) -> tuple[float, Floats, Floats]:
+        parts = zip(*(batch.derivatives(point) for batch in self._batches), strict=True)
+        value, gradient, hessian = (reduce(add, part) for part in parts)
+        return self.constant + value, gradient, hessian

@@ -1,0 +1,94 @@
+"""The 25 mixture models of mortality in care (Biessy 2016, 3.3 and table 3)."""
+
+from collections.abc import Sequence
+from itertools import product
+from math import log
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.care.mixture import Intensity, Mixture
+from xladdin.core.experience import curves, ranking
+from xladdin.core.experience.curves import LAW_PARAMETERS, LAWS
+from xladdin.core.experience.mixture_likelihood import (
+    FIRST,
+    LOWER,
+    SCALE,
+    SECOND,
+    THETA,
+    UPPER,
+    MixtureLikelihood,
+)
+from xladdin.core.experience.newton import Maximum, Optimiser, highest, maximise
+from xladdin.core.experience.ranking import Fit, Ranking
+from xladdin.core.experience.stays import Cause, Stays
+
+# Which of theta's level, slope, alpha and beta each form leaves free.
+SHARES = {
+    "constant": (True, False, False, False),
+    "logistic(0,1)": (True, True, False, False),
+    "logistic(0,beta)": (True, True, False, True),
+    "logistic(alpha,1)": (True, True, True, False),
+    "logistic(alpha,beta)": (True, True, True, True),
+}
+# In the order of table 3, which puts every model after those it contains.
+MODELS = {f"{law}, {share}": LAWS[law] * 2 + SHARES[share] for law, share in product(LAWS, SHARES)}
+PARAMETERS = (
+    *(f"{group}_{name}" for group in ("delta_1", "delta_2") for name in LAW_PARAMETERS),
+    *(f"theta_{name}" for name in ("level", "slope", "alpha", "beta")),
+)
+
+
+def models_of(law: str | None, share: str | None) -> tuple[str, ...]:
+    """The models with this law for Delta and this form of theta; None stands for any."""
+    pairs = product([law] if law else LAWS, [share] if share else SHARES)
+    return tuple(", ".join(pair) for pair in pairs)
+
+
+def fit_mixtures(
+    stays: Stays,
+    mortality: Intensity,
+    wanted: Sequence[str] = tuple(MODELS),
+    where: str = "event",
+    optimiser: Optimiser = maximise,
+) -> Ranking[Mixture]:
+    """The wanted models that have deaths enough, given the mortality of active lives."""
+    deaths = int(stays.ended_by(Cause.DEATH).sum())
+    ranking.require_events(wanted[0], sum(MODELS[wanted[0]]), deaths, where)
+    ranking.require_exposure(stays.years, where)
+    likelihood = MixtureLikelihood.of(stays, mortality)
+    likeness = likelihood.condensed()
+    tops: dict[str, Maximum] = {}
+    fits = []
+    for name in ranking.needed(MODELS, wanted, deaths):
+        free = np.array(MODELS[name])
+        smaller = [tops[other] for other in _next_smaller(name)]
+        starts = [top.point for top in smaller] or _first_guesses(deaths / stays.years)
+        # The search from each start runs on the likeness, and only its winner on every stay.
+        found = highest(optimiser(likeness, start, free) for start in starts).point
+        start = highest([Maximum(found, likelihood.value(found), False), *smaller]).point
+        top = tops[name] = optimiser(likelihood, start, free)
+        law = _as_mixture(top.point, likelihood.centre)
+        bounds = ranking.on_bounds(likelihood, top.point, free, PARAMETERS)
+        fits.append(Fit(name, law, int(free.sum()), deaths, top.value, top.converged, bounds))
+    return ranking.ranked(fits, wanted, where)
+
+
+def _next_smaller(name: str) -> list[str]:
+    law, share = name.split(", ")
+    return [
+        *(f"{other}, {share}" for other in ranking.next_smaller(LAWS, law)),
+        *(f"{law}, {other}" for other in ranking.next_smaller(SHARES, share)),
+    ]
+
+
+def _first_guesses(crude_rate: float) -> list[Floats]:
+    """A small second group that dies a few times, or many times, as fast as the average."""
+    level = log(crude_rate)
+    guesses = ([level - 1, 0, 0, 0, level + gap, 0, 0, 0, -1.5, 0, 0, 1] for gap in (1, 2.5))
+    return [np.clip(guess, LOWER, UPPER) for guess in guesses]
+
+
+def _as_mixture(point: Floats, centre: float) -> Mixture:
+    first, second = (curves.as_perks(point[part], centre, SCALE) for part in (FIRST, SECOND))
+    return Mixture(first, second, curves.share_as_perks(point[THETA], centre, SCALE))

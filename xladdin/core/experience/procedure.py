@@ -1,0 +1,81 @@
+"""The four steps of estimation in Biessy (2016), 2.5, for one portfolio."""
+
+from dataclasses import dataclass
+
+from xladdin.core.arrays import Floats
+from xladdin.core.care.mixture import Mixture
+from xladdin.core.care.model import CareModel
+from xladdin.core.experience.brass import Brass, fit_brass
+from xladdin.core.experience.hazards import HAZARD_LAWS, fit_laws
+from xladdin.core.experience.mixtures import MODELS, fit_mixtures
+from xladdin.core.experience.newton import Optimiser, maximise
+from xladdin.core.experience.portfolio import Portfolio
+from xladdin.core.experience.ranking import Ranking
+from xladdin.core.experience.stays import Cause
+from xladdin.core.life.laws import Perks
+from xladdin.errors import InputError, NumericError
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """What to fit. BIC chooses among the models named, each list with its simplest first.
+
+    `reference` is the reference intensity of mortality at each age of the basis.
+    """
+
+    first_age: int
+    reference: Floats
+    incidence_laws: tuple[str, ...] = HAZARD_LAWS
+    mortality_laws: tuple[str, ...] = HAZARD_LAWS
+    care_models: tuple[str, ...] = tuple(MODELS)
+    second_step: bool = True
+
+    @property
+    def last_age(self) -> int:
+        return self.first_age + len(self.reference) - 1
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The fits and the basis they make. `mortality` is the first-step active mortality."""
+
+    general: Brass
+    incidence: Ranking[Perks]
+    mortality: Ranking[Perks]
+    care: Ranking[Mixture]
+    model: CareModel
+
+
+def estimate(portfolio: Portfolio, method: Method, optimiser: Optimiser = maximise) -> Estimate:
+    """Errors point at `contributors`, `annuitants`, `table` or `active_mortality`."""
+    active, insured = portfolio.active, portfolio.insured
+
+    def laws(cause: Cause, wanted: tuple[str, ...]) -> Ranking[Perks]:
+        event = active.ended_by(cause)
+        return fit_laws(active.start, active.end, event, wanted, "contributors", optimiser)
+
+    incidence = laws(Cause.CARE, method.incidence_laws)
+    mortality = laws(Cause.DEATH, method.mortality_laws)
+    care = fit_mixtures(
+        portfolio.in_care, mortality.best.law, method.care_models, "annuitants", optimiser
+    )
+    deaths = insured.ended_by(Cause.DEATH)
+    general = fit_brass(
+        insured.start, insured.end, deaths, method.first_age, method.reference, "table"
+    )
+    try:
+        model = CareModel(
+            method.first_age,
+            method.last_age,
+            incidence.best.law,
+            general if method.second_step else mortality.best.law,
+            care.best.law,
+            is_general=method.second_step,
+        )
+    except InputError as error:
+        raise NumericError(
+            f"the fits make no basis: {error.problems[0].message}. Use the first-step active "
+            "mortality, simpler models or a narrower range of ages",
+            "active_mortality",
+        ) from None
+    return Estimate(general, incidence, mortality, care, model)

@@ -1,0 +1,98 @@
+"""Fitted models, and the choice among them by BIC (Biessy 2016, 2.5)."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from math import log
+from typing import Generic, TypeVar
+
+from xladdin.core.arrays import Bools, Floats
+from xladdin.core.experience.newton import Likelihood
+from xladdin.errors import NumericError
+
+EVENTS_PER_PARAMETER = 5
+
+Law = TypeVar("Law")
+# For each model by name, which parameters of the most general one it leaves free.
+Family = Mapping[str, Sequence[bool]]
+
+
+@dataclass(frozen=True)
+class Fit(Generic[Law]):
+    """A model at its maximum likelihood. `at_bound` names the parameters that rest on a bound."""
+
+    name: str
+    law: Law
+    parameters: int
+    events: int
+    log_likelihood: float
+    converged: bool
+    at_bound: tuple[str, ...]
+
+    @property
+    def bic(self) -> float:
+        """-2 l + k log n, where n counts the observed transitions and not the lives."""
+        return -2 * self.log_likelihood + self.parameters * log(self.events)
+
+
+@dataclass(frozen=True)
+class Ranking(Generic[Law]):
+    """The fits of the wanted models, of which `best` has the lowest BIC among those converged."""
+
+    wanted: tuple[str, ...]
+    fits: tuple[Fit[Law], ...]
+    best: Fit[Law]
+
+
+def ranked(fits: Iterable[Fit[Law]], wanted: Sequence[str], where: str) -> Ranking[Law]:
+    fits = tuple(fit for fit in fits if fit.name in wanted)
+    converged = [fit for fit in fits if fit.converged]
+    if not converged:
+        names = "; ".join(fit.name for fit in fits)
+        raise NumericError(f"the fit did not converge ({names}); try a simpler model", where)
+    return Ranking(tuple(wanted), fits, min(converged, key=lambda fit: fit.bic))
+
+
+def require_events(name: str, parameters: int, events: int, where: str) -> None:
+    if events < EVENTS_PER_PARAMETER * parameters:
+        raise NumericError(
+            f"too few events: {events} observed, and the model {name} needs "
+            f"{EVENTS_PER_PARAMETER * parameters}, which is {EVENTS_PER_PARAMETER} a parameter",
+            where,
+        )
+
+
+def require_exposure(years: float, where: str) -> None:
+    if not years > 0:
+        raise NumericError("no stay has any length, so there is no exposure", where)
+
+
+def needed(family: Family, wanted: Sequence[str], events: int) -> list[str]:
+    """The wanted models and those they contain, as far as there are events enough."""
+    return [
+        name
+        for name, free in family.items()
+        if events >= EVENTS_PER_PARAMETER * sum(free)
+        and any(contains(family[larger], free) for larger in wanted)
+    ]
+
+
+def contains(larger: Sequence[bool], smaller: Sequence[bool]) -> bool:
+    """Whether a model frees every parameter that another does."""
+    return all(mine or not theirs for mine, theirs in zip(larger, smaller, strict=True))
+
+
+def next_smaller(family: Family, name: str) -> list[str]:
+    """The models of a family that are the named one with a single parameter held."""
+    return [
+        other
+        for other, free in family.items()
+        if contains(family[name], free) and sum(free) == sum(family[name]) - 1
+    ]
+
+
+def on_bounds(
+    likelihood: Likelihood, point: Floats, free: Bools, names: Sequence[str]
+) -> tuple[str, ...]:
+    resting = free & ((point <= likelihood.lower) | (point >= likelihood.upper))
+    return tuple(compress(names, resting))
