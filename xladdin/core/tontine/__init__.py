@@ -1,0 +1,1 @@
+"""Tontines and life-care tontines, after Lucas (2021), chapter 7."""
