@@ -3,6 +3,7 @@ import subprocess
 import sys
 from functools import partial
 
+import numpy as np
 import psutil
 import pytest
 from threadpoolctl import threadpool_limits
@@ -67,6 +68,13 @@ def test_every_task_has_one_blas_thread_and_the_caller_keeps_its_own(eager, monk
     with threadpool_limits(2), running_on(2):
         assert run(tasks.blas_threads, range(5)) == [{1}] * 5
         assert tasks.blas_threads(None) == {2}
+
+
+def test_an_arrays_layout_gives_the_same_sum_here_and_on_a_worker(eager):
+    strided = np.random.default_rng(1).random((30, 40, 50)).transpose(2, 0, 1)
+    with running_on(2):
+        sums = run(partial(np.sum, axis=0), [strided] * 4)
+    assert len({each.tobytes() for each in sums}) == 1
 
 
 def test_few_tasks_are_in_flight_and_errors_come_back_whole(eager, tmp_path):

@@ -22,9 +22,19 @@ def _blas() -> Any:
 
 
 def run_here(function: Callable[[Task], Outcome], task: Task) -> Outcome:
-    """Run a task on one BLAS thread: the order of a sum depends on the number of threads."""
+    """Run a task as a worker would: on one BLAS thread, and on pickled copies.
+
+    The order of a sum depends on the number of threads, and on an array's layout in memory, which
+    pickling may change.
+    """
+    function, task = _copied((function, task))
     with _blas().limit(limits=1):
-        return function(task)
+        return _copied(function(task))
+
+
+def _copied(value: Outcome) -> Outcome:
+    copy: Outcome = pickle.loads(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
+    return copy
 
 
 def run_parcel(parcel: bytes) -> bytes:
