@@ -37,7 +37,7 @@ def test_the_latent_coefficients_are_the_published_ones(data):
     for size in (3, 5):
         published = rows(data / "multistate" / f"hrs{size}_us_params.csv")
         expected = [float(row["alpha"]) for row in published if row["model"] == "frailty"]
-        assert published_model(f"hrs{size}-frailty").law.latent.tolist() == expected
+        assert published_model(f"hrs{size}-frailty").law.alpha.tolist() == expected
 
 
 def test_the_toolkits_printed_life_table(data):
@@ -90,23 +90,30 @@ def test_an_age_outside_the_model_is_refused(age):
         Cohort(published_model("hrs3-static"), age)
 
 
+def experience_of(cohort):
+    return Experience.of(cohort, np.arange(len(cohort.model.states)))
+
+
 def one_move(**coefficients):
-    law = dict.fromkeys(["intercept", "age", "female", "trend", "latent"], 0) | coefficients
+    law = (
+        dict.fromkeys(["beta", "gamma_age", "gamma_female", "gamma_time", "alpha"], 0)
+        | coefficients
+    )
     law = LogLinear(**{name: np.array([value]) for name, value in law.items()})
     return Cohort(Model.of([("alive", "dead")], 0, 110, law), 65)
 
 
 def test_coefficients_that_explode_are_refused():
     with pytest.raises(InputError, match="from alive to dead passes 1,000,000"):
-        one_move(trend=1).years_in_states()
+        one_move(gamma_time=1).years_in_states()
     with pytest.raises(InputError, match="the limit is 2"):
-        Experience.of(one_move(intercept=-9, latent=1))
+        experience_of(one_move(beta=-9, alpha=1))
 
 
 @pytest.mark.parametrize("name", ["hrs3-frailty", "hrs5-frailty"])
 def test_the_spline_in_the_latent_factor_is_the_matrix_exponential(name):
     model = published_model(name)
-    experience = Experience.of(Cohort(model, 65))
+    experience = experience_of(Cohort(model, 65))
     strayed = 1.5 * experience.walks(np.random.default_rng(1), 8)
     for year in (1, 20, 44):
         exact = [Cohort(model, 65, latent_start=psi).yearly[year] for psi in strayed[year]]
@@ -124,6 +131,6 @@ def test_the_spline_in_the_latent_factor_is_the_matrix_exponential(name):
     ],
 )
 def test_the_latent_factor_is_the_published_walk(name, start, variances):
-    experience = Experience.of(Cohort(published_model(name), 104, year=2022, latent_start=start))
+    experience = experience_of(Cohort(published_model(name), 104, year=2022, latent_start=start))
     walks = experience.walks(np.random.default_rng(1), 40_000)
     assert walks[[0, 5]].var(axis=1) == pytest.approx(variances, rel=0.03)

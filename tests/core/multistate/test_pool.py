@@ -50,10 +50,10 @@ def test_two_states_give_group_self_annuitisation():
     cohort = Cohort(Model.of([("alive", "dead")], 80, 99, mortality[:, None]), 80)
     pool = Pool.of([10**7], [100], cohort, V, returns=Returns(np.full(20, 0.05), 0.1))
     paths = first_chunk(pool, 20, 1)
-    realised = paths.members[1:, :, 0] / paths.members[:-1, :, 0]
+    realised = paths.members[1:, 0] / paths.members[:-1, 0]
     # Piggott, Valdez and Detzel (2005): B' = B (1 + R) / (1 + r) p / p*
     steps = paths.growth[:-1] * V * np.exp(-mortality[:-1, None]) / realised
-    np.testing.assert_allclose(paths.benefits[1:, :, 0], 100 * steps.cumprod(axis=0), rtol=1e-12)
+    np.testing.assert_allclose(paths.benefits[1:, 0], 100 * steps.cumprod(axis=0), rtol=1e-12)
 
 
 def test_benefits_stay_level_when_experience_is_the_basis():
@@ -61,8 +61,8 @@ def test_benefits_stay_level_when_experience_is_the_basis():
     members = np.array([650, 250, 40, 60])
     moves = members[:, None] * FIVE.yearly[0, :, :-1]
     carried = members * (annuities[0] @ benefits - benefits) / V
-    shared, rules = share(moves[None], carried[None], benefits[None], annuities[1])
-    np.testing.assert_allclose(shared[0], benefits, rtol=1e-12)
+    shared, rules = share(moves[..., None], carried[:, None], benefits[:, None], annuities[1])
+    np.testing.assert_allclose(shared[:, 0], benefits, rtol=1e-12)
     assert rules.tolist() == [Rule.MATRIX]
 
 
@@ -71,10 +71,10 @@ def test_a_path_follows_the_slides_equation_1():
     paths = first_chunk(pool, 3, 1)
     account, benefit = pool.premiums, pool.benefits
     for t in range(10):
-        shares = paths.first_moves[t] / paths.members[t, 0, :, None]
+        shares = paths.first_moves[t] / paths.members[t, :, :1]
         account = np.linalg.inv(shares) @ (account - benefit) * 1.03
         benefit = np.linalg.inv(pool.annuities[t + 1]) @ account
-        np.testing.assert_allclose(paths.benefits[t + 1, 0], benefit, rtol=1e-10)
+        np.testing.assert_allclose(paths.benefits[t + 1, :, 0], benefit, rtol=1e-10)
 
 
 ANNUITIES = np.array([[3.0, 1], [1, 2]])
@@ -93,15 +93,17 @@ ANNUITIES = np.array([[3.0, 1], [1, 2]])
     ],
 )
 def test_each_rule_by_hand(moves, carried, expected, rule):
-    shared, rules = share(np.array([moves]), np.array([carried]), np.array([[1.0, 3]]), ANNUITIES)
-    assert (shared[0], rules[0]) == (pytest.approx(expected), rule)
+    shared, rules = share(
+        *(np.array(x, float)[..., None] for x in (moves, carried, [1, 3])), ANNUITIES
+    )
+    assert (shared[:, 0], rules[0]) == (pytest.approx(expected), rule)
 
 
 def test_every_outcome_of_a_small_pool_conserves_the_money():
-    moves = np.array(list(itertools.product(range(5), repeat=4)))[1:].reshape(-1, 2, 2)
-    carried, benefits = np.tile([20.0, 15], (624, 1)), np.tile([1.0, 3], (624, 1))
+    moves = np.array(list(itertools.product(range(5), repeat=4)), float)[1:].T.reshape(2, 2, -1)
+    carried, benefits = np.tile([[20.0], [15]], 624), np.tile([[1.0], [3]], 624)
     shared, rules = share(moves, carried, benefits, ANNUITIES)
-    np.testing.assert_allclose((moves.sum(axis=1) * (shared @ ANNUITIES.T)).sum(axis=1), 35)
+    np.testing.assert_allclose((moves.sum(axis=0) * (ANNUITIES @ shared)).sum(axis=0), 35)
     assert shared.min() > 0
     assert set(rules) == {Rule.MATRIX, Rule.EMPTIED, Rule.NEGATIVE}
 
@@ -127,11 +129,11 @@ def test_money_is_conserved_on_every_path(names, counts, interest, volatility):
     for members, benefits, growth, annuities in zip(
         paths.members, paths.benefits, paths.growth, pool.annuities, strict=True
     ):
-        alive = members.any(axis=1)
-        owed = (members * (benefits @ annuities.T)).sum(axis=1)
+        alive = members.any(axis=0)
+        owed = (members * (annuities @ benefits)).sum(axis=0)
         np.testing.assert_allclose(fund[alive], owed[alive], atol=1e-11 * pool.fund)
-        assert np.all(benefits[alive] > 0)
-        fund = (fund - (members * benefits).sum(axis=1)) * growth
+        assert np.all(benefits[:, alive] > 0)
+        fund = (fund - (members * benefits).sum(axis=0)) * growth
 
 
 def test_the_projection_would_notice_a_leak(slides, monkeypatch):
@@ -143,9 +145,9 @@ def test_the_projection_would_notice_a_leak(slides, monkeypatch):
     assert project(Pool.of([920, 80], [1, 3], THREE, V), 5, 1).largest_gap > 1e-3
 
 
-def test_a_lone_member_leaves_what_he_has_not_drawn():
+def test_a_lone_member_leaves_what_is_not_drawn():
     cohort = Cohort(Model.of([("alive", "dead")], 99, 100, np.full((2, 1), np.log(2))), 99)
-    # He pays 1.5 and draws 1. Half the time he dies and leaves 0.5, a third of the fund.
+    # The premium is 1.5 and 1 is drawn. Half the time death then leaves a third of the fund.
     assert project(Pool.of([1], [1], cohort, 1.0), 10_000, 1).left_over == pytest.approx(
         1 / 6, 0.04
     )

@@ -47,11 +47,11 @@ class Cohort:
             return law[self.age - self.model.first_age :]
         ages = self.ages[:, None]
         logs = (
-            law.intercept
-            + law.age * (ages - law.base_age)
-            + law.female * self.female
-            + law.trend * (self.year + ages - self.age - law.base_year)
-            + law.latent * (self.latent_start or 0)
+            law.beta
+            + law.gamma_age * (ages - law.base_age)
+            + law.gamma_female * self.female
+            + law.gamma_time * (self.year + ages - self.age - law.base_year)
+            + law.alpha * (self.latent_start or 0)
         )
         with np.errstate(over="ignore"):  # Model.yearly refuses what overflows
             return floats(np.exp(logs))

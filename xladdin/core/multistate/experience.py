@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import scipy
 
-from xladdin.core.arrays import Floats, floats
+from xladdin.core.arrays import Floats, Ints, floats
 from xladdin.core.multistate.cohort import Cohort
 from xladdin.core.multistate.model import LogLinear
 from xladdin.errors import InputError
@@ -38,7 +38,7 @@ class Returns:
 class Experience:
     """The yearly matrices of a cohort, as the latent factor strays from where the cohort holds it.
 
-    A matrix exponential for each path and year would cost twenty times its random draws, so each
+    A matrix exponential for each path and year would cost far more than its random draws, so each
     year has a cubic spline in the factor. `steps` are the deviations of the walk's yearly steps.
     """
 
@@ -47,17 +47,19 @@ class Experience:
     splines: tuple[Callable[[Floats], Floats] | None, ...]
 
     @classmethod
-    def of(cls, cohort: Cohort) -> Self:
+    def of(cls, cohort: Cohort, states: Ints) -> Self:
+        """The experience of some of the model's `states`, which must lead to no others."""
+        part = (..., *np.ix_(states, np.append(states, -1)))
         law = cohort.model.law
         years = len(cohort.ages)
-        if not isinstance(law, LogLinear) or not law.latent.any():
-            return cls(cohort.yearly, np.zeros(years), (None,) * years)
+        if not isinstance(law, LogLinear) or not law.alpha.any():
+            return cls(cohort.yearly[part], np.zeros(years), (None,) * years)
         variances = np.full(years, float(law.latent_variance))
         is_known = cohort.latent_start is not None or law.latent_from is None
         variances[0] *= 0 if is_known else abs(cohort.year - (law.latent_from or 0))
         deviations = np.sqrt(variances.cumsum())
-        splines = [_spline(cohort, law.latent, t, deviations[t]) for t in range(years - 1)]
-        return cls(cohort.yearly, np.sqrt(variances), (*splines, None))
+        splines = [_spline(cohort, law.alpha, t, deviations[t], part) for t in range(years - 1)]
+        return cls(cohort.yearly[part], np.sqrt(variances), (*splines, None))
 
     def walks(self, generator: np.random.Generator, paths: int) -> Floats:
         """How far the factor has strayed, by year and path."""
@@ -80,7 +82,7 @@ class Experience:
 
 
 def _spline(
-    cohort: Cohort, loadings: Floats, year: int, deviation: float
+    cohort: Cohort, loadings: Floats, year: int, deviation: float, part: Any
 ) -> Callable[[Floats], Floats] | None:
     log_deviation = deviation * np.abs(loadings).max()
     if not log_deviation:
@@ -94,4 +96,4 @@ def _spline(
     count = max(int(2 * _REACH * log_deviation / _KNOT_STEP) + 2, 5)
     knots = np.linspace(-_REACH * deviation, _REACH * deviation, count)
     matrices = cohort.model.yearly(cohort.intensities[year] * np.exp(knots[:, None] * loadings))
-    return scipy.interpolate.CubicSpline(knots, matrices)
+    return scipy.interpolate.CubicSpline(knots, matrices[part])

@@ -13,7 +13,6 @@ from xladdin.errors import InputError
 
 DEAD = "dead"
 MOST_STATES = 12
-OLDEST_AGE = 130
 HIGHEST_INTENSITY = 1e6
 
 
@@ -21,19 +20,20 @@ HIGHEST_INTENSITY = 1e6
 class LogLinear:
     """One coefficient of each kind for each move, in Kabuche et al. (2022), equation (5):
 
-    ln rate = intercept + age (x - base_age) + female G + trend (year - base_year) + latent psi
+    ln rate = beta + gamma_age (x - base_age) + gamma_female G + gamma_time (year - base_year)
+              + alpha psi
 
     The latent factor psi is a random walk. It was 0 in the year `latent_from`; if that is None,
     the walk starts with the cohort.
     """
 
-    intercept: Floats
-    age: Floats
-    female: Floats
-    trend: Floats
-    latent: Floats
+    beta: Floats
+    gamma_age: Floats
+    gamma_female: Floats
+    gamma_time: Floats
+    alpha: Floats
     base_age: float = 0
-    base_year: float = 0
+    base_year: int = 2000
     latent_variance: float = 1
     latent_from: int | None = None
 

@@ -19,12 +19,11 @@ _WORST_CONDITION = 1e6
 class Pool:
     """A closed pool of one cohort. It has only the states that its members can reach.
 
-    `kept` indexes those among the model's states, and `annuities` is A(t) on the pricing model.
+    `annuities` is A(t) on the pricing model, for each of its ages.
     """
 
     age: int
     states: tuple[str, ...]
-    kept: Ints
     members: Ints
     benefits: Floats
     annuities: Floats
@@ -61,11 +60,10 @@ class Pool:
         return cls(
             pricing.age,
             states,
-            kept,
             members[kept],
             benefits[kept],
             annuities,
-            Experience.of(experience),
+            Experience.of(experience, kept),
             returns,
         )
 
@@ -109,7 +107,7 @@ def _require_benefits(states: tuple[str, ...], benefits: Floats) -> None:
 
 def _require_alike(pricing: Cohort, experience: Cohort) -> None:
     ours, theirs = pricing.model, experience.model
-    if theirs.states != ours.states:
+    if [s.casefold() for s in theirs.states] != [s.casefold() for s in ours.states]:
         raise InputError(
             f"its states are {', '.join(theirs.states)}; those of the pricing model are wanted, "
             f"in the same order: {', '.join(ours.states)}",

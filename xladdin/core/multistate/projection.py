@@ -18,8 +18,8 @@ CHUNK_SIZE = 1_000
 class Projection:
     """Statistics by year and state, with the 5th and 95th percentiles; `fund` is the whole pool's.
 
-    Benefits and accounts are over the paths on which the state has members. `rules` counts the
-    paths by year and Rule, and `ever` those on which the Rule has applied by then.
+    Benefits and accounts are over the paths on which the state has members, and `mean_funds` over
+    all. `rules` counts the paths by year and Rule, and `ever` those on which it has applied so far.
 
     `left_over` is the mean fund that outlasts the last member, and `largest_gap` the most by which
     a fund rolled forward from its cash flows differs from its members' accounts. Both are
@@ -30,6 +30,7 @@ class Projection:
     benefits: Summary
     accounts: Summary
     fund: Summary
+    mean_funds: Floats
     rules: Ints
     ever: Ints
     left_over: float
@@ -38,9 +39,10 @@ class Projection:
 
 @dataclass(frozen=True, eq=False)
 class _Part:
-    """One chunk's share of a Projection. Arrays for a tally run by path first."""
+    """One chunk's share of a Projection. The tallied arrays have paths on their last axis."""
 
-    tallied: tuple[Floats | Ints, ...]
+    tallied: tuple[Floats, ...]
+    funds: Floats
     rules: Ints
     ever: Ints
     left_over: float
@@ -50,23 +52,25 @@ class _Part:
 def project(pool: Pool, paths: int, seed: int, mapper: Mapper = in_turn) -> Projection:
     tallies = [Tally() for _ in range(4)]
     rules, ever = np.zeros((2, len(pool.ages), len(Rule)), dtype=np.int64)
+    funds = np.zeros((len(pool.ages), len(pool.states)))
     left_over = largest_gap = 0.0
     for part in mapper(partial(_part, pool), chunks(paths, seed, CHUNK_SIZE)):
         for tally, values in zip(tallies, part.tallied, strict=True):
-            tally.add(values)
+            tally.add(np.moveaxis(values, -1, 0))
+        funds += part.funds / paths
         rules += part.rules
         ever += part.ever
         left_over += part.left_over / paths
         largest_gap = float(np.maximum(largest_gap, part.largest_gap))
     members, benefits, accounts, fund = (tally.summary() for tally in tallies)
-    return Projection(members, benefits, accounts, fund, rules, ever, left_over, largest_gap)
+    return Projection(members, benefits, accounts, fund, funds, rules, ever, left_over, largest_gap)
 
 
 def project_benefits(pool: Pool, paths: int, seed: int, mapper: Mapper = in_turn) -> Summary:
     """The `benefits` of the projection alone."""
     tally = Tally()
     for benefits in mapper(partial(_benefits, pool), chunks(paths, seed, CHUNK_SIZE)):
-        tally.add(benefits)
+        tally.add(np.moveaxis(benefits, -1, 0))
     return tally.summary()
 
 
@@ -81,24 +85,26 @@ def _benefits(pool: Pool, chunk: Chunk) -> Floats:
 
 
 def _where_held(paths: Paths, amounts: Floats) -> Floats:
-    return np.where(paths.members > 0, amounts, np.nan).swapaxes(0, 1)
+    return np.where(paths.members > 0, amounts, np.nan)
 
 
 def _part(pool: Pool, chunk: Chunk) -> _Part:
     paths = simulate(pool, chunk)
-    accounts = paths.benefits @ pool.annuities.swapaxes(1, 2)
-    fund, paid = (np.einsum("tps,tps->tp", paths.members, x) for x in (accounts, paths.benefits))
+    accounts = pool.annuities @ paths.benefits
+    funds = paths.members * accounts
+    fund, paid = funds.sum(axis=1), (paths.members * paths.benefits).sum(axis=1)
     weight = paths.growth / paths.growth.cumprod(axis=0) / pool.fund
     unspent = 1 - (paid * weight).cumsum(axis=0)
     gaps = np.where(paths.rules == Rule.ENDED, 0, unspent - (fund - paid) * weight)
     applied = paths.rules == np.array(Rule)[:, None, None]
     return _Part(
         tallied=(
-            paths.members.swapaxes(0, 1),
+            paths.members,
             _where_held(paths, paths.benefits),
             _where_held(paths, accounts),
-            fund.T,
+            fund,
         ),
+        funds=funds.sum(axis=2),
         rules=applied.sum(axis=2).T,
         ever=np.logical_or.accumulate(applied, axis=1).sum(axis=2).T,
         left_over=float(unspent[-1].sum()),
