@@ -1,0 +1,31 @@
+"""Grids for the tests of fitting: the public data, and small simulated ones."""
+
+import numpy as np
+import pandas as pd
+
+from xladdin.core.fitting.grid import Ages, Grid
+
+
+def grid_of(values, weights=None, first_age=60, first_year=2000):
+    values = np.asarray(values, dtype=float)
+    ages, years = (np.arange(float(size)) for size in values.shape[:2])
+    weights = np.ones_like(values) if weights is None else np.asarray(weights, dtype=float)
+    return Grid(Ages.single(first_age + ages), first_year + years, values, weights)
+
+
+def england_and_wales(data, first_age=0, last_age=100):
+    cells = pd.read_csv(data / "trends" / "ew_male_1961_2011.csv")
+    wide = cells[cells.age.between(first_age, last_age)].pivot(index="age", columns="year")
+    return grid_of(wide.deaths / wide.exposure, wide.exposure, first_age, 1961)
+
+
+def canada(data):
+    """Both sexes' rows of the file: 20 age bands in each of 20 years."""
+    cells = pd.read_csv(data / "health" / "canada_hospital_age_year.csv")
+    return cells[cells.sex == "both"]
+
+
+def as_rows(values, ages, years):
+    """A range with ages down its first column and years across its first row."""
+    body = np.asarray(values).tolist()
+    return [["age", *years], *([age, *row] for age, row in zip(ages, body, strict=True))]

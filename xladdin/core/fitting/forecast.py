@@ -1,0 +1,110 @@
+"""Forecasting a time index as a random walk with drift, whose steps may be correlated."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from xladdin.core.arrays import Floats, floats
+from xladdin.errors import InputError
+
+FEWEST_YEARS = 3
+LONGEST_HORIZON = 150
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """An index in each future year, with the two sources of its error apart.
+
+    The parameter variance comes from not knowing the drift or the past index, and the stochastic
+    variance from the steps to come. `volatility` is the standard deviation of one year's step.
+    """
+
+    years: Floats
+    mean: Floats
+    weights: Floats  # of each past year's index in each future year's mean
+    parameter_variance: Floats
+    stochastic_variance: Floats
+    drift: float
+    drift_error: float
+    volatility: float
+    freedom: int
+
+    def spread(self, confidence: float) -> float:
+        """Standard errors to each side of an interval: Student's t, as volatility is estimated."""
+        return float(scipy.special.stdtrit(self.freedom, (1 + confidence) / 2))
+
+    def drift_interval(self, confidence: float) -> tuple[float, float]:
+        half = self.spread(confidence) * self.drift_error
+        return self.drift - half, self.drift + half
+
+    def sample(self, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """One draw of the expected index and of the index; each year's law is right on its own."""
+        doubt = np.sqrt(self.freedom / random.chisquare(self.freedom))
+        parameter, stochastic = doubt * random.standard_normal(2)
+        expected = self.mean + parameter * np.sqrt(self.parameter_variance)
+        return expected, expected + stochastic * np.sqrt(self.stochastic_variance)
+
+
+def forecast(
+    years: Floats,
+    index: Floats,
+    horizon: int,
+    covariance: Floats | None = None,
+    correlations: Floats | None = None,
+) -> Forecast:
+    """The best linear forecast of an index seen in `years`, which may have gaps.
+
+    `covariance` is that of the estimated index. `correlations` are those of yearly steps 0, 1, 2...
+    years apart. Without them this is the random walk of Biessy (2019), over T years:
+
+        drift = (last - first) / T
+        var(drift) = sigma^2 / T + var(last - first) / T^2
+        var(index in m years) = var(last + m drift) + m sigma^2
+    """
+    require_years(years)
+    gaps, steps = np.diff(years), np.diff(np.eye(len(years)), axis=0)
+    ahead = years[-1] + np.arange(1, horizon + 1)
+    past, cross, future = _step_covariances(years, ahead, correlations)
+    precision = np.linalg.inv(past)
+    evidence = gaps @ precision @ gaps
+    drift_weights = gaps @ precision @ steps / evidence
+    drift = float(drift_weights @ index)
+    surprises, freedom = steps @ index - drift * gaps, len(years) - 2
+    variance = float(surprises @ precision @ surprises) / freedom
+
+    carried = cross @ precision  # how past surprises carry into the future
+    reach = ahead - years[-1] - carried @ gaps
+    weights = np.eye(len(years))[-1] + carried @ steps + np.outer(reach, drift_weights)
+    estimation = np.zeros((len(years), len(years))) if covariance is None else covariance
+    return Forecast(
+        years=ahead,
+        mean=weights @ index,
+        weights=weights,
+        parameter_variance=reach**2 * variance / evidence + (weights @ estimation * weights).sum(1),
+        stochastic_variance=variance * np.maximum(future - (carried * cross).sum(axis=1), 0),
+        drift=drift,
+        drift_error=float(
+            np.sqrt(variance / evidence + drift_weights @ estimation @ drift_weights)
+        ),
+        volatility=float(np.sqrt(variance)),
+        freedom=freedom,
+    )
+
+
+def require_years(years: Floats) -> None:
+    if len(years) < FEWEST_YEARS:
+        raise InputError(f"a trend needs {FEWEST_YEARS} years or more, and there are {len(years)}")
+
+
+def _step_covariances(
+    years: Floats, ahead: Floats, correlations: Floats | None
+) -> tuple[Floats, Floats, Floats]:
+    """In units of sigma^2: among past changes, of future with past, and each future one's own."""
+    if correlations is None:
+        return np.diag(np.diff(years)), np.zeros((len(ahead), len(years) - 1)), ahead - years[-1]
+    ends = np.arange(years[0], ahead[-1]) + 1
+    yearly = scipy.linalg.toeplitz(correlations[: len(ends)])
+    past = floats((ends > years[:-1, None]) & (ends <= years[1:, None]))
+    future = floats((ends > years[-1]) & (ends <= ahead[:, None]))
+    return past @ yearly @ past.T, future @ yearly @ past.T, (future @ yearly * future).sum(axis=1)

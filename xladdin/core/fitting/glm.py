@@ -1,0 +1,173 @@
+"""The fitter: Newton's method on a penalised deviance, with optional bounds on the predictor."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from xladdin.core.arrays import Floats, floats
+from xladdin.core.fitting.design import Model, Tangent
+from xladdin.core.fitting.fit import Fit, Observations, undetermined
+from xladdin.errors import InputError, NumericError
+
+MOST_COEFFICIENTS = 1500
+MOST_STEPS = 200
+MOST_HALVINGS = 40
+TOLERANCE = 1e-8  # on the largest change in the predictor, relative to its size
+CLEARANCE = 1e-4  # by which a bounded predictor aims to stay on its side of zero
+
+
+@dataclass(frozen=True, eq=False)
+class Bound:
+    """Keeps the predictor of `model`, which shares the fit's coefficients, to one side of zero."""
+
+    model: Model
+    sign: int
+
+    def shortfall(self, tangent: Tangent) -> Floats:
+        """The change that would bring each cell to the right side."""
+        return self.sign * np.maximum(CLEARANCE - self.sign * tangent.predictor, 0)
+
+
+def fit(
+    model: Model, data: Observations, smoothing: ArrayLike = (), start: Floats | None = None
+) -> Fit:
+    """Minimise deviance + theta' P theta, where P is `smoothing` times the model's penalties.
+
+    That maximises the penalised log-likelihood l - theta' P theta / 2 of Biessy (2019).
+    """
+    _require_fittable(model, data)
+    smoothing = floats(smoothing)
+    penalty = smoothing @ model.penalties
+    if model.modulator:  # where there is nothing to modulate, this leaves beta flat, not undefined
+        penalty[model.slices[-1]] += 1e-18 * _magnitude(data)
+    objective = _Objective(model, data, penalty)
+    coefficients = _minimise(objective, objective.first_guess() if start is None else start)
+    return Fit(model, data, smoothing, penalty, coefficients)
+
+
+def nudged(fitted: Fit, index: int, log_change: float) -> Fit:
+    """The fit after a tiny change in one smoothing parameter, for which one step is enough."""
+    model, smoothing = fitted.model, fitted.smoothing.copy()
+    smoothing[index] *= np.exp(log_change)
+    penalty = fitted.penalty + (smoothing - fitted.smoothing) @ model.penalties
+    step = _Objective(model, fitted.data, penalty).step(fitted.coefficients, fitted.tangent)
+    return Fit(model, fitted.data, smoothing, penalty, fitted.coefficients + step)
+
+
+def bounded(free: Fit, bound: Bound) -> Fit:
+    """The best fit, at the same smoothing, that respects the bound.
+
+    Cells on the wrong side are pulled back by a quadratic penalty, stiffened until none is left.
+    """
+    coefficients = free.coefficients
+    for stiffness in _magnitude(free.data) * np.logspace(-3, 8, 12):
+        if np.abs(bound.shortfall(bound.model.at(coefficients))).max() < CLEARANCE / 10:
+            return replace(free, coefficients=coefficients)
+        objective = _Objective(free.model, free.data, free.penalty, bound, stiffness)
+        coefficients = _minimise(objective, coefficients)
+    raise NumericError("no fit of this model respects the order between the laws")
+
+
+def _require_fittable(model: Model, data: Observations) -> None:
+    if model.size > MOST_COEFFICIENTS:
+        raise InputError(
+            f"the model would have {model.size:,} coefficients and the most is "
+            f"{MOST_COEFFICIENTS:,}; use fewer ages or years, or knots further apart"
+        )
+    if not data.y.any():
+        raise NumericError("there is nothing to fit: every cell is empty or zero")
+
+
+def _magnitude(data: Observations) -> float:
+    """The size of the terms whose differences make the deviance; for counts, their total."""
+    return float(data.w @ (data.y ** (2 - data.family.power)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Objective:
+    model: Model
+    data: Observations
+    penalty: Floats
+    bound: Bound | None = None
+    stiffness: float = 0.0
+
+    @cached_property
+    def rounding(self) -> float:
+        return 1e-14 * _magnitude(self.data)
+
+    def first_guess(self) -> Floats:
+        """A weighted least-squares fit to the linked data; a modulator stays at zero."""
+        data, family = self.data, self.data.family
+        near = data.y
+        if family.log_link:  # a zero is moved up as far as half an event would move it
+            least = 0.5 / data.w if family.is_poisson else np.inf
+            near = np.where(data.y > 0, data.y, np.minimum(least, data.average))
+        weights = data.on_grid(data.w * family.derivatives(near, near)[1])
+        target = data.on_grid(family.link(near)) - data.offset
+        tangent = self.model.at(np.zeros(self.model.size))
+        guess = self._solve(tangent.information(weights), tangent.totals(weights * target))
+        if guess is None:
+            raise undetermined()
+        return guess
+
+    def value(self, coefficients: Floats, tangent: Tangent) -> float:
+        with np.errstate(all="ignore"):  # a step too far overflows, and is then halved
+            total = self.data.deviance(self.data.means(tangent)) + self.penalty @ coefficients**2
+        if self.bound:
+            shortfall = self.bound.shortfall(self.bound.model.at(coefficients))
+            total += self.stiffness * np.sum(shortfall**2)
+        return float(total)
+
+    def step(self, coefficients: Floats, tangent: Tangent) -> Floats:
+        """Newton's step, or Fisher's scoring step where the objective is not convex."""
+        data = self.data
+        derivatives = data.family.derivatives(data.y, data.means(tangent))
+        score, expected, observed = (data.on_grid(data.w * each) for each in derivatives)
+        gradient = tangent.totals(score) - self.penalty * coefficients
+        held: Floats | float = 0.0
+        if self.bound:
+            edge = self.bound.model.at(coefficients)
+            shortfall = self.bound.shortfall(edge)
+            gradient += self.stiffness * edge.totals(shortfall)
+            held = edge.information(self.stiffness * (shortfall != 0), self.stiffness * shortfall)
+        step = self._solve(tangent.information(observed, score) + held, gradient)
+        if step is None:
+            if self.bound:
+                held = edge.information(self.stiffness * (shortfall != 0))
+            step = self._solve(tangent.information(expected) + held, gradient)
+        if step is None:
+            raise undetermined()
+        return step
+
+    def _solve(self, information: Floats, gradient: Floats) -> Floats | None:
+        information[np.diag_indices_from(information)] += self.penalty
+        _, solution, failed = scipy.linalg.lapack.dposv(information.T, gradient, overwrite_a=True)
+        return None if failed or not np.isfinite(solution).all() else floats(solution)
+
+
+def _minimise(objective: _Objective, coefficients: Floats) -> Floats:
+    model, floor = objective.model, float(objective.data.family.log_link)
+    tangent = model.at(coefficients)
+    value = objective.value(coefficients, tangent)
+    for _ in range(MOST_STEPS):
+        step = objective.step(coefficients, tangent)
+        trial = model.at(coefficients + step)
+        change = np.abs(trial.predictor - tangent.predictor).max()
+        if change <= TOLERANCE * (floor + np.abs(tangent.predictor).max()):
+            return coefficients + step
+        for _ in range(MOST_HALVINGS):
+            reached = objective.value(coefficients + step, trial)
+            if reached <= value * (1 + 1e-13) + objective.rounding:
+                break
+            step = step / 2
+            trial = model.at(coefficients + step)
+        else:
+            break
+        coefficients, tangent, value = coefficients + step, trial, reached
+    raise NumericError(
+        "the fit does not converge; leave out ages or years with few events, or choose a simpler "
+        "or smoothed model"
+    )

@@ -1,0 +1,104 @@
+"""One biometric law: its fit against a reference, its trend, and its rates in any year."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, floats
+from xladdin.core.fitting.fit import Fit
+from xladdin.core.fitting.forecast import LONGEST_HORIZON, Forecast, forecast
+from xladdin.core.fitting.grid import Grid
+from xladdin.core.fitting.models import YEAR
+from xladdin.core.life.table import LifeTable
+
+# The log of an intensity at given ages.
+Profile = Callable[[Floats], Floats]
+
+SLOPE_SPAN = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A log intensity through points. Past the last, it keeps its slope of the ten years before."""
+
+    ages: Floats
+    logs: Floats
+
+    @classmethod
+    def of_table(cls, table: LifeTable) -> "Curve":
+        usable = (table.qx > 0) & (table.qx < 1)
+        return cls(table.ages[usable], np.log(-np.log1p(-table.qx[usable])))
+
+    def __call__(self, ages: Floats) -> Floats:
+        last = self.ages[-1]
+        back = max(last - SLOPE_SPAN, self.ages[0])
+        rise = self.logs[-1] - np.interp(back, self.ages, self.logs)
+        slope = rise / (last - back) if last > back else 0.0
+        return floats(np.interp(ages, self.ages, self.logs) + slope * np.maximum(ages - last, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """ln intensity = reference(x) + deviation(x, duration) + response(x) kappa(y).
+
+    The response averages 1 over the ages, so the drift is the mean yearly change in the log.
+    `drift` is that of a scenario, and rates stop changing in the year `frozen`.
+    """
+
+    name: str
+    model: str
+    grid: Grid
+    fit: Fit
+    reference: Profile | None = None
+    bound_cells: int = 0
+    drift: float | None = None
+    frozen: float = np.inf
+
+    @cached_property
+    def kappa(self) -> Floats:
+        return self.fit.effect("kappa").ravel()
+
+    @cached_property
+    def response(self) -> Floats:
+        model = self.fit.model
+        if model.modulator and model.effects[-1].name == "kappa":
+            return 1 + self.fit.effect("beta").ravel()
+        return np.ones(len(self.grid.ages))
+
+    @cached_property
+    def deviation(self) -> Floats:
+        """By age and band of duration; a law without durations has one band."""
+        whole = np.broadcast_to(self.fit.tangent.predictor, self.grid.values.shape)
+        return floats(whole.mean(axis=YEAR)).reshape(len(self.grid.ages), -1)
+
+    @cached_property
+    def outlook(self) -> Forecast:
+        covariance = self.fit.covariance("kappa")
+        return forecast(self.grid.years, self.kappa, LONGEST_HORIZON, covariance)
+
+    def with_drift(self, drift: float) -> "Law":
+        return replace(self, drift=drift)
+
+    def profile(self, ages: Floats, band: int = 0) -> Floats:
+        """The log intensity where kappa is 0.
+
+        Above the ages fitted it runs parallel to the reference; below them it is level.
+        """
+        known, deviation = self.grid.ages.middles, self.deviation[:, band]
+        if self.reference is None:
+            return Curve(known, deviation)(ages)
+        ages = np.maximum(ages, known[0])
+        return self.reference(ages) + floats(np.interp(ages, known, deviation))
+
+    def index(self, years: Floats) -> Floats:
+        """Kappa as fitted, and after the last year fitted its expected value."""
+        years = np.minimum(years, self.frozen)
+        drift = self.outlook.drift if self.drift is None else self.drift
+        ahead = np.maximum(years - self.grid.years[-1], 0)
+        return floats(np.interp(years, self.grid.years, self.kappa) + drift * ahead)
+
+    def intensity(self, ages: Floats, years: Floats, band: int = 0) -> Floats:
+        response = np.interp(ages, self.grid.ages.middles, self.response)
+        return floats(np.exp(self.profile(ages, band) + response * self.index(years)))

@@ -1,0 +1,78 @@
+"""Bases along one axis of a grid, each with its penalty on roughness."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from xladdin.core.arrays import Floats, floats
+
+DEGREE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """A basis, one row per point, whose penalty is sum(roughness * coefficients^2).
+
+    Every basis is turned onto the eigenvectors of its penalty. A diagonal penalty keeps the
+    equations well conditioned under any amount of smoothing, and its determinant is a product.
+    """
+
+    basis: Floats
+    roughness: Floats
+
+    def centred(self) -> "Margin":
+        """The same margin, constrained to sum to zero over its points."""
+        free = scipy.linalg.null_space(self.basis.sum(axis=0, keepdims=True))
+        return _penalised(self.basis @ free, np.sqrt(self.roughness)[:, None] * free)
+
+    def averaged(self) -> "Margin":
+        return Margin(self.basis.mean(axis=0, keepdims=True), self.roughness)
+
+
+# The margin of an effect along an axis that it does not vary on.
+CONSTANT = Margin(np.ones((1, 1)), np.zeros(1))
+
+
+def factor(size: int) -> Margin:
+    """One free value for each point."""
+    return Margin(np.eye(size), np.zeros(size))
+
+
+def whittaker(points: Floats) -> Margin:
+    """One value for each point, penalised by squared second differences, divided if uneven."""
+    gaps = np.diff(points)[:, None]
+    slopes = np.diff(np.eye(len(points)), axis=0) / gaps
+    bends = np.diff(slopes, axis=0) / np.sqrt((gaps[1:] + gaps[:-1]) / 2)
+    return _penalised(np.eye(len(points)), bends)
+
+
+def spline(points: Floats, knots: Floats) -> Margin:
+    """Cubic B-splines penalised by squared second differences (Eilers and Marx, 1996).
+
+    `knots` are evenly spaced and span the data. Beyond them the basis goes on in a straight line.
+    """
+    outer = (knots[1] - knots[0]) * np.arange(1, DEGREE + 1)
+    padded = np.concatenate([knots[0] - outer[::-1], knots, knots[-1] + outer])
+    each = np.eye(len(knots) + DEGREE - 1)
+    splines = scipy.interpolate.BSpline(padded, each, DEGREE)
+    inside = np.clip(points, knots[0], knots[-1])
+    basis = splines(inside) + (points - inside)[:, None] * splines(inside, nu=1)
+    return _penalised(floats(basis), np.diff(each, n=2, axis=0))
+
+
+def knots_every(spacing: float, points: Floats) -> Floats:
+    """The multiples of `spacing` that span the points."""
+    first = np.floor(points.min() / spacing)
+    last = max(np.ceil(points.max() / spacing), first + 1)
+    return floats(spacing * np.arange(first, last + 1))
+
+
+def _penalised(basis: Floats, differences: Floats) -> Margin:
+    """The margin whose penalty is the sum of squares of `differences @ coefficients`."""
+    if not differences.any():
+        return Margin(basis, np.zeros(basis.shape[1]))
+    _, sizes, directions = np.linalg.svd(differences)
+    roughness = np.zeros(basis.shape[1])
+    roughness[: len(sizes)] = np.where(sizes > 1e-10 * sizes[0], sizes**2, 0)
+    return Margin(basis @ directions.T, roughness)
