@@ -2,10 +2,12 @@
 
 import math
 import re
+from functools import lru_cache
+from numbers import Real
 from typing import NamedTuple
 
 from xladdin.inputs.cells import Cell, Unreadable
-from xladdin.inputs.numerals import is_number, read_number
+from xladdin.inputs.numerals import readings
 from xladdin.inputs.words import normalise
 
 OLDEST = 150
@@ -31,35 +33,58 @@ class Band(NamedTuple):
     first: int
     last: float
 
+    @property
+    def width(self) -> int:
+        """How many rows of a table by single age it fills; an open band fills one."""
+        return 1 if self.last == math.inf else int(self.last) - self.first + 1
+
+
+def band_of(cell: Cell) -> Band | None:
+    """The ages that a cell stands for, if any."""
+    if isinstance(cell, str):
+        band = _from_text(cell)
+    else:
+        band = _from_number(cell) if isinstance(cell, float | int | Real) else None
+    possible = band and 0 <= band.first <= min(band.last, OLDEST) and not isinstance(cell, bool)
+    return band if possible else None
+
 
 def read_band(cell: Cell) -> Band:
-    """The ages that a cell stands for."""
-    band = _from_number(read_number(cell, ".")) if is_number(cell) else None
-    if isinstance(cell, str) and not is_number(cell):
-        band = _from_text(cell)
-    if band is None or not 0 <= band.first <= min(band.last, OLDEST):
-        raise Unreadable(f"a whole age from 0 to {OLDEST} is wanted")
-    return band
+    if band := band_of(cell):
+        return band
+    raise Unreadable(f"a whole age from 0 to {OLDEST} is wanted")
 
 
 def is_age(cell: Cell) -> bool:
-    try:
-        read_band(cell)
-    except Unreadable:
-        return False
-    return True
+    return band_of(cell) is not None
+
+
+def gap_between(before: Band, after: Band) -> str:
+    """What is wrong if one row of a table by age follows the other; empty if nothing is."""
+    if after.first == before.last + 1:
+        return ""
+    if after.first <= before.last:
+        return f"age {after.first} comes twice; one row for each age is wanted"
+    first, last = int(before.last) + 1, after.first - 1
+    missing = f"age {first} is" if first == last else f"ages {first} to {last} are"
+    return f"{missing} missing, between {first - 1} and {last + 1}; one row for each age is wanted"
 
 
 def _from_number(number: float) -> Band | None:
-    return Band(int(number), number) if number.is_integer() else None
+    return Band(int(number), number) if 0 <= number <= OLDEST and number % 1 == 0 else None
 
 
+@lru_cache(maxsize=1024)
 def _from_text(text: str) -> Band | None:
+    if found := readings(text):
+        return _from_number(min(found.values()))
     text = re.sub(r"\b(und|oder) alter\b", r"\1 mehr", normalise(text[:60]))
     text = " ".join(_UNIT.sub(" ", text).split())
     for form, pattern in _FORMS.items():
         if match := pattern.fullmatch(text):
             first, last = int(match[1]), int(match.groups()[-1])
+            if last > OLDEST:
+                return None
             if form == "under":
                 return Band(0, last - 1)
             return Band(

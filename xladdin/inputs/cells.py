@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from itertools import zip_longest
 from typing import TypeVar
 
 from xladdin.errors import InputError, Place, Where
@@ -18,6 +19,8 @@ class ErrorValue:
 
 Cell = float | int | str | bool | date | time | timedelta | ErrorValue | None
 Rows = Sequence[Sequence[Cell]]
+
+HEAD_ROWS = 200
 
 
 def is_blank(cell: Cell) -> bool:
@@ -59,11 +62,18 @@ class Unreadable(ValueError):
         return f"{what or 'this'} is {shown(cell)}; {advice}"
 
 
+class Ambiguous(Unreadable):
+    """A cell has two readings, and nothing around it says which is meant."""
+
+
 class Block:
     """Rows of cells, perhaps ragged. `origin` is the top-left cell, or an argument's name.
 
     `options` are the user's answers to what the cells leave open, such as `sex` or `decimal`.
     """
+
+    # In a text file, a stray separator shifts the rest of its line to the right.
+    is_delimited = False
 
     def __init__(
         self, rows: Rows, origin: Place | str, options: Mapping[str, str] | None = None
@@ -75,6 +85,37 @@ class Block:
     @property
     def rows(self) -> Rows:
         return self._rows
+
+    @property
+    def head(self) -> Rows:
+        """The first rows, among which headers are sought."""
+        return self.rows[:HEAD_ROWS]
+
+    @property
+    def sheets(self) -> Sequence["Block"]:
+        """The blocks in which a table may lie: of a workbook, one for each sheet."""
+        return [self]
+
+    @property
+    def file(self) -> str:
+        """The name of the file that the user named, if the cells come from one."""
+        return self.origin.file if isinstance(self.origin, Place) else ""
+
+    @property
+    def sheet(self) -> str:
+        return self.origin.sheet if isinstance(self.origin, Place) else ""
+
+    @property
+    def title(self) -> str:
+        """The block as notes name it."""
+        if self.file:
+            return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+        return str(self.origin)
+
+    @property
+    def where(self) -> Place | str:
+        """The place of a problem with the block as a whole."""
+        return self.title if self.file else self.origin
 
     @property
     def usual_decimal(self) -> str:
@@ -105,6 +146,21 @@ class Block:
         if not self.is_single:
             raise InputError("this is a range; one value is wanted", self.origin)
         return self.rows[0][0]
+
+
+class Transposed(Block):
+    """A block whose table runs across, seen with its columns as rows."""
+
+    def __init__(self, block: Block) -> None:
+        super().__init__(list(zip_longest(*block.rows)), block.origin, block.options)
+        self.block = block
+
+    @property
+    def usual_decimal(self) -> str:
+        return self.block.usual_decimal
+
+    def place(self, row: int, column: int) -> Where:
+        return self.block.place(column, row)
 
 
 Value = TypeVar("Value")

@@ -1,19 +1,23 @@
 """A table found by its headers, among titles, notes and other columns."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.errors import InputError, Problems, Where
-from xladdin.inputs.ages import read_band
+from xladdin.inputs.ages import Band, gap_between, read_band
 from xladdin.inputs.cells import Block, Cell, ErrorValue, Unreadable, is_blank, shown, to_text
-from xladdin.inputs.headers import stated_scale
-from xladdin.inputs.layout import body_rows, find_header, header_row
-from xladdin.inputs.numerals import decimal_marks, read_number
+from xladdin.inputs.layout.body import OVERLONG, read_body
+from xladdin.inputs.layout.header import Header, find_header, has_header, matches
+from xladdin.inputs.layout.labels import is_missing, is_value, spelling
+from xladdin.inputs.layout.notation import Notation, decimal_of, scale_of
+from xladdin.inputs.layout.options import how_to_choose
+from xladdin.inputs.numerals import is_number, read_number
+from xladdin.inputs.reading import note
 from xladdin.inputs.values import ANY, Bounds
 from xladdin.inputs.words import key, listed
 
@@ -23,52 +27,55 @@ Column = str | int
 
 @dataclass(frozen=True)
 class Columns:
-    """`rows` are the block's rows that hold data; `found` gives each name's column."""
+    """A table of assumptions, in which any bad cell is an error. `rows` are those with data."""
 
-    block: Block
-    header_row: int
-    found: Mapping[str, int]
+    header: Header
     rows: Sequence[int]
+    first_age: int | None = None  # set once there is one row for each age
 
     @classmethod
     def find(cls, block: Block, required: Sequence[str], optional: Sequence[str] = ()) -> Self:
-        row, found = find_header(block, required, optional)
-        rows = body_rows(block.rows, row, list(found.values()))
-        if not rows:
-            raise InputError("the table has no rows under its header", block.place(row, 0))
-        return cls(block, row, found, rows)
+        header = find_header(block, required, optional)
+        numbered = (at for at, cell in enumerate(header.cells) if is_value(cell))
+        body = read_body(header, [*header.found.values(), *numbered])
+        for row in body.rows[body.overlong][:1].tolist():
+            raise InputError(OVERLONG, header.block.place(row, len(header.cells)))
+        rows = header.block.rows
+        # A header may come again at the top of each printed page.
+        return cls(header, [row for row in body.rows.tolist() if rows[row] != rows[header.row]])
 
     @staticmethod
     def has(block: Block, names: Sequence[str]) -> bool:
         """Whether some row of the block holds all these headers."""
-        return header_row(block, names) is not None
+        return has_header(block, names)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __contains__(self, name: str) -> bool:
-        return name in self.found
+        return name in self.header.found
+
+    @property
+    def block(self) -> Block:
+        """The sheet or range in which the table was found."""
+        return self.header.block
 
     @property
     def headers(self) -> Sequence[Cell]:
-        return self.block.rows[self.header_row]
+        return self.header.cells
 
     def numeric_headers(self) -> dict[int, float]:
         """The headers that are numbers, such as durations or years, by position."""
-        found = {}
-        for column, header in enumerate(self.headers):
-            try:
-                found[column] = read_number(header, self._table_decimal or ".")
-            except Unreadable:
-                continue
-        return found
+        decimal = decimal_of(self.block, self.headers) or "."
+        cells = enumerate(self.headers)
+        return {at: read_number(cell, decimal) for at, cell in cells if is_number(cell)}
 
     def place(self, row: int, name: Column) -> Where:
         """The place of a row of data, counted from 0."""
         return self.block.place(self.rows[row], self._position(name))
 
     def header_place(self, name: Column) -> Where:
-        return self.block.place(self.header_row, self._position(name))
+        return self.header.place(self._position(name))
 
     def cells(self, name: Column) -> list[Cell]:
         column, rows = self._position(name), self.block.rows
@@ -86,16 +93,16 @@ class Columns:
     def numbers(self, name: Column, bounds: Bounds = ANY, blank: float | None = None) -> Floats:
         """The column's numbers. An empty cell is `blank`, if given, whatever the bounds."""
         cells, problems = self.cells(name), Problems()
-        marks = decimal_marks(cells)
-        decimal = marks.pop() if len(marks) == 1 else "" if marks else self._table_decimal
-        scale = stated_scale(to_text(self.block.cell(self.header_row, self._position(name))))
+        scale = scale_of(self.header.label(self._position(name)), cells, self.header_place(name))
+        notation = Notation(decimal_of(self.block, cells), scale)
+        is_empty = is_missing if blank is not None and math.isnan(blank) else is_blank
         values = np.empty(len(cells))
         for row, cell in enumerate(cells):
+            if blank is not None and is_empty(cell):
+                values[row] = blank
+                continue
             try:
-                if blank is not None and is_blank(cell):
-                    values[row] = blank
-                    continue
-                cell = values[row] = read_number(cell, decimal) / scale
+                cell = values[row] = notation.read(cell)
                 if not bounds.admits(cell):
                     raise Unreadable(bounds)
             except Unreadable as cause:
@@ -105,31 +112,65 @@ class Columns:
 
     def ages(self, name: Column = "age") -> Ints:
         """The column's ages, which must be whole and consecutive."""
-        ages, problems = [], Problems()
+        if self.first_age is not None:
+            return self.first_age + np.arange(len(self), dtype=np.int64)
+        bands = self._bands(name)
+        for row, band in enumerate(bands):
+            if band.width > 1:
+                message = f"the age is {shown(self.cells(name)[row])}; single ages are wanted"
+                raise InputError(message, self.place(row, name))
+            if row and band.first < bands[row - 1].first and len(set(bands)) == len(bands):
+                message = f"age {band.first} follows {bands[row - 1].first}; sort the rows by age"
+                raise InputError(message, self.place(row, name))
+        self._require_consecutive(bands, name)
+        return np.array([band.first for band in bands], dtype=np.int64)
+
+    def by_age(self) -> Self:
+        """The table with one row for each age, in order: a band's row serves each of its ages.
+
+        This suits rates and costs a head, and never counts or totals.
+        """
+        bands = self._bands("age")
+        order = sorted(range(len(self)), key=bands.__getitem__)
+        bands, rows = [bands[at] for at in order], [self.rows[at] for at in order]
+        replace(self, rows=rows)._require_consecutive(bands, "age")
+        if any(band.width > 1 for band in bands):
+            note(f"{self.block.title}: the values of an age band hold at each of its ages")
+        each = [row for row, band in zip(rows, bands, strict=True) for _ in range(band.width)]
+        return replace(self, rows=each, first_age=bands[0].first)
+
+    def _bands(self, name: Column) -> list[Band]:
+        bands, problems = [], Problems()
         for row, cell in enumerate(self.cells(name)):
             try:
-                ages.append(read_band(cell).first)
+                bands.append(read_band(cell))
             except Unreadable as cause:
                 problems.add(cause.about("the age", cell), self.place(row, name))
         problems.raise_any()
-        for row in np.flatnonzero(np.diff(ages) != 1)[:1] + 1:
-            message = f"age {ages[row]} follows age {ages[row - 1]}; one row for each age is wanted"
-            raise InputError(message, self.place(row, name))
-        return np.array(ages, dtype=np.int64)
+        return bands
+
+    def _require_consecutive(self, bands: Sequence[Band], name: Column) -> None:
+        for row in range(1, len(bands)):
+            if gap := gap_between(bands[row - 1], bands[row]):
+                raise InputError(self._several_tables(bands) or gap, self.place(row, name))
+
+    def _several_tables(self, bands: Sequence[Band]) -> str:
+        """Advice, if ages repeat because the rows are for several sexes or years."""
+        choices = {}
+        for name, (at, *_) in matches(self.headers, ["sex", "year"]).items():
+            if len(values := sorted({spelling(name, cell) for cell in self.cells(at)})) > 1:
+                choices[name] = values
+        if not choices or len(set(bands)) > len(self) * 0.75:
+            return ""
+        return f"the rows hold several tables; {how_to_choose(self.block, choices)}"
 
     def _position(self, name: Column) -> int:
-        return self.found[name] if isinstance(name, str) else name
+        return self.header.found[name] if isinstance(name, str) else name
 
     def _what(self, row: int, name: Column) -> str:
         label = name if isinstance(name, str) else f"column {shown(self.headers[name])}"
-        if "age" not in self or name == "age":
-            return label
-        return f"{label} at age {to_text(self.block.cell(self.rows[row], self.found['age']))}"
-
-    @cached_property
-    def _table_decimal(self) -> str:
-        marks = decimal_marks(cell for row in self.rows for cell in self.block.rows[row])
-        return marks.pop() if len(marks) == 1 else "" if marks else self.block.usual_decimal
+        age = self.block.cell(self.rows[row], self._position("age")) if "age" in self else None
+        return label if name == "age" or is_blank(age) else f"{label} at age {to_text(age)}"
 
 
 def named_values(block: Block, known: Iterable[str]) -> dict[str, Block]:
@@ -141,12 +182,17 @@ def named_values(block: Block, known: Iterable[str]) -> dict[str, Block]:
     filled = [[at for at, cell in enumerate(row) if not is_blank(cell)] for row in block.rows]
     left = min((columns[0] for columns in filled if columns), default=0)
     rows = [row for row, columns in enumerate(filled) if columns and columns[0] <= left + 1]
+    is_header = [key(to_text(block.cell(row, left + 1))) in _VALUE_HEADERS for row in rows]
+    rows = rows[is_header.index(True) + 1 :] if any(is_header) else rows
+    decimal = decimal_of(block, [block.cell(row, left + 1) for row in rows])
     values: dict[str, Block] = {}
     for row in rows:
         label, value = block.cell(row, left), block.cell(row, left + 1)
         name = names.get(key(to_text(label)))
-        if name is None and row == rows[0] and key(to_text(value)) in _VALUE_HEADERS:
-            continue
+        if name is None and is_blank(value) and " " in to_text(label):
+            continue  # a heading or a note
+        if decimal and isinstance(value, str) and is_number(value):
+            value = read_number(value, decimal)
         if name is None:
             wanted = listed(names.values(), most=40)
             problems.add(f"the name is {shown(label)}; {wanted} is wanted", block.place(row, left))

@@ -37,11 +37,15 @@ SYNONYMS = {
 }
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_PER = r"(?<![a-z])(?:per|pour|pro|je|par|op|auf|sur|p\.) ?"
+_FILLER = re.compile(
+    r"\b(annual|yearly|assumed|assumptions?|rates?|probability|intensity|of|taux|de)\b"
+)
+_PER = r"(?<![a-z])(?:per|pour|pro|je|par|op|auf|sur|p\.|[(\[] ?/) ?"
 _POWER = r"1((?:[ .,']?000|00?)(?:[ .,']?000)?)(?![.,]?\d)"
 _SCALE = re.compile(
-    rf"{_PER}{_POWER}|(?P<cent>%|\b(?:per ?cent|pour ?cent|procent|prozent|pct)\b)"
-    r"|(?P<mille>‰|\b(?:per|pour|pro) ?(?:mille?|thousand|duizend|tausend)\b)"
+    rf"{_PER}{_POWER}"
+    r"|(?<!\d)(?<!\d )(?P<cent>%(?!o)|\b(?:per ?cent|pour ?cent|procent|prozent|pct)\b)"
+    r"|(?P<mille>‰|%o|\b(?:per|pour|pro) ?(?:mille?|thousand|duizend|tausend)\b)"
 )
 
 
@@ -70,4 +74,5 @@ def likeness(header: str, name: str) -> int:
         return 3
     if whole in synonyms or stem in synonyms:
         return 2 if len(stem) > 1 else 1
-    return 0
+    rest = key(_FILLER.sub(" ", bare(header)))
+    return int(len(rest) > 2 and (rest == key(name) or rest in synonyms))

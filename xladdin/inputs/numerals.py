@@ -5,7 +5,9 @@ import re
 from collections.abc import Iterable
 from numbers import Real
 
-from xladdin.inputs.cells import Cell, Unreadable
+from xladdin.inputs.cells import Ambiguous, Cell, Unreadable
+
+DECIMALS = {"point": ".", "comma": ","}
 
 _CURRENCY = r"(?:[€$£]|EUR|USD|GBP|CHF)"
 _NUMBER = re.compile(
@@ -14,6 +16,7 @@ _NUMBER = re.compile(
     r"(?:[eE](?P<power>[-+]?[0-9]{1,3}))?"
     rf"\s*(?:(?P<part>[%‰])|{_CURRENCY})?"
 )
+_PLAIN = re.compile(r"-?(?:[0-9]+|0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
 _POWERS = {None: 0, "%": -2, "‰": -3}
 
 
@@ -27,7 +30,9 @@ _DIGITS = {".": _digits(".", ","), ",": _digits(",", ".")}
 
 def readings(text: str) -> dict[str, float]:
     """The value of a text under each decimal mark that makes a number of it."""
-    number = _NUMBER.fullmatch(text.strip())
+    if _PLAIN.fullmatch(text):
+        return {".": float(text)} if "." in text else dict.fromkeys(".,", float(text))
+    number = _NUMBER.fullmatch(text.strip().removeprefix("'"))
     if not number:
         return {}
     sign = "" if number["sign"] in ("", "+") else "-"
@@ -53,12 +58,14 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
 
 def read_number(cell: Cell, decimal: str = "") -> float:
     """The number in a cell. `decimal` settles texts such as "1,234" that have two readings."""
-    if isinstance(cell, str):
+    if isinstance(cell, float):
+        value = float(cell)
+    elif isinstance(cell, str):
         found = readings(cell)
         if len(set(found.values())) > 1 and not decimal:
             low, high = sorted(found.values(), key=abs)
-            raise Unreadable(
-                f"that may mean {low:g} or {high:g}: enter it as a number, or, after the name "
+            raise Ambiguous(
+                f"that may mean {low:.12g} or {high:.12g}: make it a number, or, after the name "
                 'of a file, add "; decimal=point" or "; decimal=comma"'
             )
         value = found.get(decimal, next(iter(found.values()), math.nan))
@@ -74,4 +81,4 @@ def read_number(cell: Cell, decimal: str = "") -> float:
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, str):
         return bool(readings(cell))
-    return isinstance(cell, Real) and not isinstance(cell, bool)
+    return isinstance(cell, float | int | Real) and not isinstance(cell, bool)

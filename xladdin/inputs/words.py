@@ -41,6 +41,11 @@ SEXES = meanings(
         "vrouwelijk, w, frau, frauen, weiblich",
     }
 )
+BOTH_SEXES = meanings(
+    {"both": "both, total, unisex, persons, ensemble, beide, totaal, insgesamt, zusammen"}
+)
+# How statistics offices, R and databases write "no value".
+MISSING = frozenset(("", ".", "..", "...", ":", "-", "\u2013", "na", "n/a", "nan", "nat", "null"))
 TOTALS = meanings(
     {
         "total": "total, totals, grand total, sum, total général, somme, totaal, eindtotaal, "

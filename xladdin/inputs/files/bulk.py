@@ -1,0 +1,138 @@
+"""Long columns, held as lists of cells or as Arrow arrays, behind the same few operations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xladdin.core.arrays import Bools, Floats, Ints, floats
+from xladdin.inputs.cells import Block, Cell, is_blank
+
+Arrow = Any  # a pyarrow array; the library has no type annotations
+Texts = NDArray[np.object_]
+
+_PLAIN_NUMBERS = {
+    ".": r"^-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?$",
+    ",": r"^-?[0-9]+(,[0-9]+)?([eE][-+]?[0-9]+)?$",
+    "": r"^-?[0-9]+$",
+}
+
+
+class LongColumn(Protocol):
+    def take(self, rows: Ints) -> "LongColumn": ...
+
+    def cells(self) -> Sequence[Cell]: ...
+
+    def blanks(self) -> Bools: ...
+
+    def distinct(self) -> tuple[Sequence[Cell], Ints]:
+        """The different cells, and for each row which of them it holds."""
+
+    def plain_numbers(self, decimal: str) -> Floats:
+        """The numbers that need no interpreting; elsewhere, a value that is not finite."""
+
+    def plain_texts(self) -> Texts | None:
+        """The cells without surrounding spaces, if all are text."""
+
+
+@dataclass(frozen=True)
+class ListColumn:
+    values: Sequence[Cell]
+
+    def take(self, rows: Ints) -> "ListColumn":
+        return ListColumn([self.values[row] for row in rows.tolist()])
+
+    def cells(self) -> Sequence[Cell]:
+        return self.values
+
+    def blanks(self) -> Bools:
+        return np.fromiter(map(is_blank, self.values), bool, len(self.values))
+
+    def distinct(self) -> tuple[Sequence[Cell], Ints]:
+        codes: dict[tuple[type, Cell], int] = {}  # the type keeps TRUE apart from 1
+        index = [codes.setdefault((type(cell), cell), len(codes)) for cell in self.values]
+        return [cell for _, cell in codes], np.array(index, dtype=np.int64)
+
+    def plain_numbers(self, decimal: str) -> Floats:
+        return floats([cell if isinstance(cell, float) else np.nan for cell in self.values])
+
+    def plain_texts(self) -> Texts | None:
+        return None
+
+
+@dataclass(frozen=True)
+class ArrowColumn:
+    array: Arrow
+
+    def take(self, rows: Ints) -> "ArrowColumn":
+        if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
+            return ArrowColumn(self.array.slice(rows[0], len(rows)))
+        return ArrowColumn(self.array.take(rows))
+
+    def cells(self) -> Sequence[Cell]:
+        return [_to_cell(value) for value in self.array.to_pylist()]
+
+    def blanks(self) -> Bools:
+        from pyarrow import compute
+
+        if not self._is_text:
+            return np.asarray(self.array.is_null(nan_is_null=True))
+        return np.asarray(compute.equal(self._trimmed(), ""))
+
+    def distinct(self) -> tuple[Sequence[Cell], Ints]:
+        coded = self.array.dictionary_encode(null_encoding="encode").combine_chunks()
+        return ArrowColumn(coded.dictionary).cells(), np.asarray(coded.indices, dtype=np.int64)
+
+    def plain_numbers(self, decimal: str) -> Floats:
+        import pyarrow as pa
+        from pyarrow import compute
+
+        array = self.array
+        if self._is_text:
+            array = self._trimmed()
+            plain = compute.match_substring_regex(array, _PLAIN_NUMBERS[decimal])
+            array = compute.if_else(plain, array, None)
+            array = compute.replace_substring(array, ",", ".") if decimal == "," else array
+        elif not (pa.types.is_integer(array.type) or pa.types.is_floating(array.type)):
+            return np.full(len(array), np.nan)
+        return floats(array.cast(pa.float64(), safe=False).fill_null(np.nan))
+
+    def plain_texts(self) -> Texts | None:
+        return np.asarray(self._trimmed(), dtype=object) if self._is_text else None
+
+    @property
+    def _is_text(self) -> bool:
+        return str(self.array.type).endswith("string")
+
+    def _trimmed(self) -> Arrow:
+        from pyarrow import compute
+
+        return compute.utf8_trim_whitespace(self.array).fill_null("")
+
+
+def _to_cell(value: Any) -> Cell:
+    if isinstance(value, Decimal):
+        return float(value)
+    if value != value:  # pandas writes a missing number as NaN
+        return None
+    return value if isinstance(value, Cell) else str(value)
+
+
+@dataclass(frozen=True)
+class Bulk:
+    """Columns by position, from the block's row `first` on; `overlong` rows outrun the header."""
+
+    columns: Mapping[int, LongColumn]
+    overlong: Sequence[int] = ()
+    first: int = 0
+
+
+class BulkBlock(Block):
+    """A file that can give whole columns far quicker than rows."""
+
+    def bulk(self, header_row: int, columns: Sequence[int]) -> Bulk | None:
+        """These columns; None if this file has to be read row by row after all."""
+        raise NotImplementedError

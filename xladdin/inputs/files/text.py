@@ -1,0 +1,107 @@
+"""CSV and other text files."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from xladdin.errors import Place
+from xladdin.inputs.cells import HEAD_ROWS, Cell, Rows, is_blank, to_text
+from xladdin.inputs.files import limits
+from xladdin.inputs.files.bulk import Arrow, ArrowColumn, Bulk, BulkBlock
+from xladdin.inputs.files.encodings import to_utf8
+from xladdin.inputs.files.formats import opening
+from xladdin.inputs.files.separators import find_separator, split, usual_width
+from xladdin.inputs.layout.options import SEPARATORS
+
+_SAMPLE_BYTES = 1_000_000
+
+
+class TextBlock(BulkBlock):
+    """The cells of a text file. Only its head is split until all the rows are asked for."""
+
+    is_delimited = True
+
+    def __init__(self, path: Path, options: Mapping[str, str]) -> None:
+        super().__init__((), Place("", file=path.name), options)
+        self.name = path.name
+        with opening(path):
+            self.data = to_utf8(path.read_bytes(), path.name, options.get("encoding", ""))
+        lines = self.data[:_SAMPLE_BYTES].split(b"\n", HEAD_ROWS)
+        self._sample = b"\n".join(lines[:HEAD_ROWS]).decode(errors="replace")
+        stated = options.get("separator")
+        self.separator = SEPARATORS[stated] if stated else find_separator(self._sample)
+
+    @property
+    def usual_decimal(self) -> str:
+        return "." if self.separator == "," else ""
+
+    @cached_property
+    def head(self) -> Rows:
+        return split(self._sample, self.separator, self.name, whole=False)
+
+    @cached_property
+    def rows(self) -> Rows:
+        limits.require_bytes(len(self.data), limits.TABLE_BYTES, "this table", self.name)
+        return split(self.data.decode(errors="replace"), self.separator, self.name)
+
+    def bulk(self, header_row: int, columns: Sequence[int]) -> Bulk | None:
+        import pyarrow as pa
+        from pyarrow import csv
+
+        limits.require_records(self.data.count(b"\n") - header_row - 1, self.name)
+        # Arrow knows neither runs of spaces, nor quotes that follow a space or never close.
+        quotes = self.data.count(b'"')
+        if self.separator == " " or quotes % 2 or f'{self.separator} "' in self._sample:
+            return None
+        header = self.head[header_row]
+        width = max(len(header), usual_width(self.head[header_row + 1 :]))
+        wanted = [*columns, *range(len(header), width)]
+        names = [str(column) for column in wanted]
+        ragged: dict[int, str] = {}
+
+        def set_aside(row: "csv.InvalidRow") -> str:
+            ragged[row.number - 1] = row.text
+            return "skip"
+
+        try:
+            table = csv.read_csv(
+                pa.BufferReader(self.data),
+                csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False),
+                csv.ParseOptions(
+                    delimiter=self.separator,
+                    newlines_in_values=quotes > 0,
+                    ignore_empty_lines=False,
+                    invalid_row_handler=set_aside,
+                ),
+                csv.ConvertOptions(
+                    column_types=dict.fromkeys(names, pa.string()), include_columns=names
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        rows = {at: split(text, self.separator, self.name)[0] for at, text in ragged.items()}
+        arrays = [ArrowColumn(array) for array in _with_rows(table.columns, wanted, rows)]
+        overlong = [at for at, row in rows.items() if not all(map(is_blank, row[len(header) :]))]
+        for beyond in arrays[len(columns) :]:
+            overlong.extend(np.flatnonzero(~beyond.blanks()))
+        return Bulk(dict(zip(columns, arrays, strict=False)), overlong)
+
+
+def _with_rows(
+    arrays: Sequence[Arrow], columns: Sequence[int], rows: Mapping[int, Sequence[Cell]]
+) -> list[Arrow]:
+    """The columns, with the rows that Arrow passed over back in their places."""
+    import pyarrow as pa
+
+    if not rows:
+        return list(arrays)
+    set_aside = np.zeros(len(arrays[0]) + len(rows), dtype=bool)
+    set_aside[list(rows)] = True
+    order = np.argsort(np.argsort(set_aside, kind="stable"), kind="stable")
+    whole = []
+    for array, column in zip(arrays, columns, strict=True):
+        cells = [to_text(row[column]) if column < len(row) else "" for row in rows.values()]
+        whole.append(pa.chunked_array([*array.chunks, pa.array(cells)]).take(order))
+    return whole

@@ -1,0 +1,131 @@
+"""The sheets of an xlsx (Strict too), xls or ods file, as rows of cells."""
+
+import io
+import posixpath
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from xml.etree import ElementTree
+
+from xladdin.errors import InputError, Place
+from xladdin.inputs.cells import Block, Cell, Rows
+from xladdin.inputs.files import limits
+from xladdin.inputs.files.formats import DAMAGED, ENCRYPTED, Format, opening
+from xladdin.inputs.files.sheet_xml import Survey, survey_ods, survey_xlsx
+
+# The record of an xls file that sets the 1904 date system, and the start of the record after it.
+_XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
+
+
+class Workbook:
+    """A workbook in memory, so that its file stays free. Sheets are parsed when asked for."""
+
+    def __init__(self, path: Path, format: Format) -> None:
+        from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+        self.path, self.format = path, format
+        self._rows: dict[str, Rows] = {}
+        with self._reading():
+            self._data = path.read_bytes()
+            # calamine parses all of an ods file at once, so its limits come first.
+            self._ods_surveys = self._survey_ods() if format == "ods" else {}
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._data))
+        sheets = [one for one in self._book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
+        self.sheet_names = [sheet.name for sheet in sheets]
+        self.visible = [one.name for one in sheets if one.visible == SheetVisibleEnum.Visible]
+
+    def rows(self, sheet: str) -> Rows:
+        """The values from A1 to the last cell that holds one. Formatting takes no room."""
+        if sheet not in self._rows:
+            with self._reading():
+                self._rows[sheet] = self._read(sheet)
+        return self._rows[sheet]
+
+    @cached_property
+    def date_system(self) -> str:
+        if self.format == "xls":
+            return "1904" if _XLS_1904 in self._data else "1900"
+        if self.format == "ods":
+            with self._archive.open("content.xml") as content:
+                return "1904" if b'date-value="1904-01-01"/>' in content.read(200_000) else "1900"
+        return "1904" if self._is_set("workbookPr", "date1904") else "1900"
+
+    def elements(self, tag: str, part: str = "xl/workbook.xml") -> list[ElementTree.Element]:
+        """The elements of a part of an xlsx file, in whatever namespace."""
+        with self._reading():
+            if part not in self._archive.namelist():
+                return []
+            return ElementTree.fromstring(self._archive.read(part)).findall(f".//{{*}}{tag}")
+
+    def _read(self, sheet: str) -> Rows:
+        survey = self._survey(sheet)
+        limits.require_cells(survey.rows, survey.columns, f"{self.path.name}, sheet {sheet}")
+        rows: list[list[Cell]] = self._book.get_sheet_by_name(sheet).to_python(False)  # type: ignore[assignment]
+        for (row, column), fault in survey.faults.items():
+            rows.extend([] for _ in range(row + 1 - len(rows)))
+            rows[row].extend([None] * (column + 1 - len(rows[row])))
+            rows[row][column] = fault
+        return rows
+
+    def _survey(self, sheet: str) -> Survey:
+        if self.format != "xlsx":
+            return self._ods_surveys.get(sheet, Survey())
+        with self._archive.open(self._parts[sheet]) as xml:
+            return survey_xlsx(xml, self._is_set("calcPr", "fullCalcOnLoad"))
+
+    def _survey_ods(self) -> dict[str, Survey]:
+        with self._archive.open("content.xml") as content:
+            surveys = survey_ods(content)
+        for name, survey in surveys.items():
+            limits.require_cells(survey.rows, survey.columns, f"{self.path.name}, sheet {name}")
+        return surveys
+
+    def _is_set(self, tag: str, flag: str) -> bool:
+        return any(element.get(flag) in ("1", "true") for element in self.elements(tag))
+
+    @cached_property
+    def _archive(self) -> zipfile.ZipFile:
+        return zipfile.ZipFile(io.BytesIO(self._data))
+
+    @cached_property
+    def _parts(self) -> dict[str, str]:
+        """The part of the archive that holds each sheet."""
+        links = self.elements("Relationship", "xl/_rels/workbook.xml.rels")
+        targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
+        return {
+            sheet.attrib["name"]: posixpath.normpath(posixpath.join("/xl", targets[link]))[1:]
+            for sheet in self.elements("sheet")
+            for attribute, link in sheet.attrib.items()
+            if attribute.endswith("}id") and link in targets
+        }
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        from python_calamine import CalamineError, PasswordError
+
+        try:
+            with opening(self.path):
+                yield
+        except PasswordError:
+            raise InputError(ENCRYPTED, self.path.name) from None
+        except BaseException as error:
+            # calamine panics on some truncated xls files, and its panic is no Exception.
+            damage = isinstance(error, CalamineError | ElementTree.ParseError | KeyError)
+            if damage or type(error).__name__ == "PanicException":
+                raise InputError(DAMAGED, self.path.name) from None
+            raise
+
+
+class SheetBlock(Block):
+    """A whole sheet of a workbook that the user named."""
+
+    def __init__(self, book: Workbook, sheet: str, options: Mapping[str, str]) -> None:
+        origin = Place(sheet, file=book.path.name)
+        super().__init__((), origin, {"date_system": book.date_system, **options})
+        self._book = book
+
+    @property
+    def rows(self) -> Rows:
+        return self._book.rows(self.sheet)
