@@ -1,0 +1,19 @@
+"""The worksheet functions, as plain callables that take and return what cells hold.
+
+>>> import udfs
+>>> round(udfs.XA_ANNUITY("SULT", 65, 0.05), 6)
+13.54979
+"""
+
+from importlib import import_module
+from pkgutil import iter_modules
+
+from udfs._registry import FUNCTIONS
+
+for _module in iter_modules(__path__):
+    if not _module.name.startswith("_"):
+        import_module(f"{__name__}.{_module.name}")
+
+globals().update({name: function.call for name, function in FUNCTIONS.items()})
+
+__all__ = sorted(FUNCTIONS)

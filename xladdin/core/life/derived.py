@@ -1,0 +1,106 @@
+"""Life tables made from others: loaded, shifted, selected, or followed along a cohort."""
+
+from dataclasses import dataclass
+from itertools import takewhile
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xladdin.core.arrays import Floats, Ints, floats
+from xladdin.core.life.table import FRAGMENT_BELOW, LifeTable
+from xladdin.errors import InputError
+
+
+def loaded(table: LifeTable, multiple: ArrayLike, addition: float = 0.0) -> LifeTable:
+    """q times `multiple` plus `addition`, within 0 and 1. Certain death stays certain."""
+    qx = table.closed_qx
+    qx = np.where(qx == 1, 1.0, np.clip(qx * floats(multiple) + addition, 0, 1))
+    return _open_ended(table.first_age, qx) if table.is_fragment else LifeTable(table.first_age, qx)
+
+
+def shifted(table: LifeTable, years: int) -> LifeTable:
+    """Each age takes the rate of the age `years` older."""
+    below_zero = max(years - table.first_age, 0)
+    if below_zero >= len(table.qx):
+        raise InputError(f"a shift of {years} years leaves no age in the table", "age_shift")
+    return LifeTable(table.first_age - years + below_zero, table.qx[below_zero:])
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Values by age (rows) and by year or duration (columns). NaN is an empty cell."""
+
+    ages: Ints
+    columns: Ints
+    values: Floats
+
+    def row(self, age: int) -> Floats | None:
+        found = np.flatnonzero(self.ages == age)
+        return self.values[found[0]] if found.size else None
+
+
+@dataclass(frozen=True, eq=False)
+class SelectTable:
+    """`select` has a row for each age at selection, and a column for each policy year."""
+
+    select: Surface
+    ultimate: LifeTable
+
+    def selected_at(self, age: int) -> LifeTable:
+        row = self.select.row(age)
+        rates = list(takewhile(np.isfinite, () if row is None else row))
+        if not rates:
+            ages = self.select.ages[np.isfinite(self.select.values[:, 0])]
+            message = f"the table has no select rates for age {age}; they run from {ages[0]}"
+            raise InputError(f"{message} to {ages[-1]}", "selection_age")
+        skipped = age + len(rates) - self.ultimate.first_age
+        if skipped < 0:
+            return _open_ended(age, floats(rates))
+        return LifeTable(age, np.append(rates, self.ultimate.qx[skipped:]))
+
+
+@dataclass(frozen=True, eq=False)
+class GenerationalTable:
+    """Death probabilities by age and calendar year or, if `by_birth`, by year of birth."""
+
+    rates: Surface
+    by_birth: bool = False
+
+    def born_in(self, birth_year: int) -> LifeTable:
+        ages, years = self.rates.ages, self.rates.columns
+        wanted = np.full(len(ages), birth_year) if self.by_birth else birth_year + ages
+        qx = self.rates.values[np.arange(len(ages)), np.searchsorted(years[:-1], wanted)]
+        known = np.flatnonzero(np.isin(wanted, years) & np.isfinite(qx))
+        if not known.size:
+            span = f"{'births' if self.by_birth else 'the years'} {years[0]} to {years[-1]}"
+            message = f"the table covers {span}, and has no rate for a life born in {birth_year}"
+            raise InputError(message, "birth_year")
+        if (gaps := np.flatnonzero(np.diff(known) > 1)).size:
+            age = ages[known[gaps[0]] + 1]
+            raise InputError(f"the table has no rate at age {age} for this cohort", "table")
+        closes = known[-1] == len(ages) - 1 or qx[known[-1]] == 1
+        return (LifeTable if closes else _open_ended)(int(ages[known[0]]), qx[known])
+
+
+def improved(base: LifeTable, scale: Surface, base_year: int, birth_year: int) -> LifeTable:
+    """A cohort's table: q(x, y) = q(x, y - 1) (1 - s(x, y)), with q(x, base_year) from `base`.
+
+    Past the scale's first or last age or year, its edge holds.
+    """
+    reached = birth_year + base.ages.astype(np.int64)
+    years = np.arange(min(reached[0], base_year), max(reached[-1], base_year) + 1)
+    rows = (np.searchsorted(scale.ages, base.ages, side="right") - 1).clip(0)
+    columns = (np.searchsorted(scale.columns, years, side="right") - 1).clip(0)
+    fall = np.log1p(-scale.values[np.ix_(rows, columns)]).cumsum(axis=1)
+    since_base = fall[np.arange(len(rows)), reached - years[0]] - fall[:, base_year - years[0]]
+    return loaded(base, np.exp(since_base))
+
+
+def _open_ended(first_age: int, qx: Floats) -> LifeTable:
+    """A table that stops early. High last rates are dropped, lest it pass for a whole one."""
+    low = np.flatnonzero(qx < FRAGMENT_BELOW)
+    if qx.max() == 1:
+        return LifeTable(first_age, qx)
+    if not low.size:
+        raise InputError(f"the rates stop at age {first_age + len(qx) - 1}, too early", "table")
+    return LifeTable(first_age, qx[: low[-1] + 1])

@@ -1,0 +1,133 @@
+"""Mortality from wherever an input points: a name, a law, a range or a file."""
+
+import numpy as np
+
+from xladdin.core.life.derived import GenerationalTable, SelectTable, Surface, improved
+from xladdin.core.life.laws import SULT
+from xladdin.core.life.table import LifeTable
+from xladdin.errors import InputError, Where
+from xladdin.inputs import parsers
+from xladdin.inputs.cells import Block, Cell, shown
+from xladdin.inputs.columns import Columns
+from xladdin.inputs.laws import names_a_law, read_law_table
+from xladdin.inputs.life_layouts import read_life_table
+from xladdin.inputs.published import published
+from xladdin.inputs.reading import note
+from xladdin.inputs.values import NON_NEGATIVE, PROBABILITY, RATE, YEAR, Bounds
+from xladdin.inputs.xtbml import Mortality, generational
+
+AGE_SHIFT = Bounds(-30, 30, whole=True)
+
+
+def read_table(block: Block) -> LifeTable:
+    """One life table; of a select table, the ultimate rates."""
+    return life_table(read_mortality(block), block.origin)
+
+
+def read_mortality(block: Block) -> Mortality:
+    if block.is_single:
+        return _named(block)
+    if names_a_law(block):
+        return read_law_table(block)
+    if Columns.has(block, ["age", "ultimate"]):
+        return _select_table(Columns.find(block, ["age", "ultimate"]))
+    return read_life_table(block)
+
+
+def read_generations(block: Block) -> Mortality:
+    """As `read_mortality`, but a grid of ages by years is read whole."""
+    is_grid = not block.is_single and not block.options and Columns.has(block, ["age"])
+    surface = _by_year(Columns.find(block, ["age"]), NON_NEGATIVE, np.nan) if is_grid else None
+    if surface is None:
+        return read_mortality(block)
+    table = generational(surface)
+    if not table.by_birth:
+        _by_year(Columns.find(block, ["age"]), PROBABILITY, np.nan)
+    return table
+
+
+def read_improvement(block: Block) -> Surface:
+    """Yearly falls in mortality: one rate, a published scale, `age | improvement`, or by year."""
+    if block.is_single:
+        cell = block.single()
+        if isinstance(cell, str) and (found := published(cell, block.origin)):
+            note(f"Improvement: {found[0].name} ({cell.strip()}).")
+            return found[0].improvement(found[1])
+        return Surface(np.array([0]), np.array([0]), np.array([[parsers.number(RATE)(block)]]))
+    if by_year := _by_year(Columns.find(block, ["age"]), RATE, None):
+        return by_year
+    columns = Columns.find(block, ["age", "improvement"])
+    return Surface(columns.ages(), np.array([0]), columns.numbers("improvement", RATE)[:, None])
+
+
+def life_table(mortality: Mortality, where: Where, selection_age: int | None = None) -> LifeTable:
+    if isinstance(mortality, GenerationalTable):
+        message = "this table is generational; give a year of birth, as XA_COHORT_TABLE takes"
+        raise InputError(message, where)
+    if isinstance(mortality, SelectTable):
+        if selection_age is None:
+            note("The table is select: its ultimate rates are used.")
+            return mortality.ultimate
+        return mortality.selected_at(selection_age)
+    if selection_age is not None:
+        raise InputError("the table is not a select table; leave this blank", "selection_age")
+    return mortality
+
+
+def cohort_table(
+    mortality: Mortality,
+    birth_year: int,
+    improvement: Surface | None,
+    base_year: int | None,
+    selection_age: int | None = None,
+) -> LifeTable:
+    if isinstance(mortality, GenerationalTable):
+        if improvement is not None or selection_age is not None:
+            raise InputError("a generational table takes no improvement and no selection", "table")
+        return mortality.born_in(birth_year)
+    if improvement is None:
+        message = "a year of birth needs an improvement scale, or a generational table"
+        raise InputError(message, "improvement")
+    if base_year is None:
+        raise InputError("an improvement scale needs the year of the base table", "base_year")
+    base = life_table(mortality, "table", selection_age)
+    return improved(base, improvement, base_year, birth_year)
+
+
+def table_rows(table: LifeTable) -> list[list[Cell]]:
+    """The rows that `read_table` reads back."""
+    rates = enumerate(table.closed_qx.tolist(), table.first_age)
+    return [["age", "qx"], *([age, qx] for age, qx in rates)]
+
+
+def _named(block: Block) -> Mortality:
+    name = parsers.text(block)
+    if name.upper() == "SULT":
+        return SULT
+    if found := published(name, block.origin):
+        note(f"Life table: {found[0].name} ({name}).")
+        return found[0].mortality(found[1])
+    wanted = 'a range with the headers age and qx, "SULT", or a name such as "soa:1580"'
+    raise InputError(f"{shown(block.single())} is not a life table; give {wanted}", block.origin)
+
+
+def _select_table(columns: Columns) -> SelectTable:
+    """`age | 1 | 2 | ultimate`: a row follows one life, so its last rate is at a later age."""
+    durations = columns.numeric_headers()
+    if not durations or (np.diff(list(durations.values())) != 1).any():
+        message = "the select rates want headers that count policy years: 1, 2 and so on"
+        raise InputError(message, columns.header_place("ultimate"))
+    ages = columns.ages()
+    select = np.column_stack([columns.numbers(at, PROBABILITY, np.nan) for at in durations])
+    ultimate = LifeTable(int(ages[0]) + len(durations), columns.numbers("ultimate", PROBABILITY))
+    return SelectTable(Surface(ages, np.arange(len(durations)), select), ultimate)
+
+
+def _by_year(columns: Columns, bounds: Bounds, blank: float | None) -> Surface | None:
+    years = {at: int(year) for at, year in columns.numeric_headers().items() if YEAR.admits(year)}
+    if len(years) < 2:
+        return None
+    if (np.diff(list(years.values())) <= 0).any():
+        raise InputError("the years must rise from left to right", columns.header_place("age"))
+    values = np.column_stack([columns.numbers(at, bounds, blank) for at in years])
+    return Surface(columns.ages(), np.array(list(years.values())), values)
