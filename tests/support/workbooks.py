@@ -1,0 +1,48 @@
+"""Studies run as a user would run them: a template, some changed inputs, a run."""
+
+from xladdin import studies
+from xladdin.errors import Place
+from xladdin.hosts.assumptions import read_assumptions
+from xladdin.hosts.running import run_to_file
+from xladdin.hosts.template import template_pages
+from xladdin.inputs.cells import Block
+
+
+class MemoryWorkbook:
+    """A study's template with changes: a value for an input's cell, or a table's list of rows."""
+
+    path = None
+
+    def __init__(self, study, /, **changes):
+        declared = {each.name: each for each in studies.load(study).inputs}
+        pages = template_pages(studies.load(study))
+        self.sheets = {page.name: page.grid() for page in pages}
+        self.names = {
+            name: Place(area.sheet, area.top, area.left)
+            for page in pages
+            for name, area in page.names.items()
+        }
+        for name, value in changes.items():
+            if isinstance(value, list):
+                self.sheets[declared[name].sheet], value = value, declared[name].sheet
+            place = self.names[name]
+            self.sheets[place.sheet][place.row][place.column] = value
+
+    def sheet_names(self):
+        return list(self.sheets)
+
+    def sheet(self, name):
+        return Block(self.sheets[name], Place(name))
+
+    def locate(self, name):
+        return self.names.get(name)
+
+
+def run_study(study, /, **changes):
+    """The report of the study's example, with some inputs changed."""
+    return read_assumptions(MemoryWorkbook(study, **changes)).run()
+
+
+def write_results(study, path, /, audit=False, **changes):
+    run_to_file(MemoryWorkbook(study, **changes), path, audit=audit)
+    return path

@@ -1,0 +1,1 @@
+"""Where a study is read from and written to: an xlsx file, live Excel or live Calc."""

@@ -1,0 +1,36 @@
+"""The audit workbook: inputs, results, and workings that any spreadsheet can recompute."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from xladdin.hosts.assumptions import Assumptions
+from xladdin.hosts.audit.provenance import PROVENANCE, provenance_page
+from xladdin.hosts.audit.reconciliation import AUDIT, audit_page, engine_checks_page
+from xladdin.hosts.audit.workings import page_names, working_pages
+from xladdin.hosts.page import Page
+from xladdin.hosts.results import CHECKS
+from xladdin.hosts.template import given_pages
+from xladdin.report.model import Report
+
+
+def audit_pages(
+    assumptions: Assumptions, report: Report, results: Sequence[Page], destination: Path
+) -> list[Page]:
+    workings = assumptions.workings(report)
+    taken = [AUDIT, PROVENANCE, *page_names(workings), *(page.name for page in results)]
+    about, inputs, *tables = given_pages(assumptions, destination, taken)
+    cells = {(row, column): content for row, column, content in inputs.cells()}
+    stored = {name: cells[area.top, area.left] for name, area in inputs.names.items()}
+    sheets = {
+        name: page
+        for name, entry in assumptions.entries.items()
+        for page in tables
+        if entry.sheet and page.name == stored[name]
+    }
+    steps, addresses = working_pages(workings, list(stored), sheets)
+    provenance = provenance_page(assumptions, stored, sheets)
+    checks = engine_checks_page(report.checks)
+    first = audit_page(assumptions.study.title, workings, addresses, provenance, checks)
+    first.names |= addresses.names
+    results = [checks if page.name == CHECKS else page for page in results]
+    return [first, about, inputs, *tables, *steps, *results, provenance]

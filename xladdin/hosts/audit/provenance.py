@@ -1,0 +1,117 @@
+"""What an audit workbook was made from, and whether its inputs still are that."""
+
+import hashlib
+import platform
+from collections.abc import Mapping
+from datetime import UTC, date, datetime
+from importlib.metadata import version
+
+from xladdin import __version__
+from xladdin.hosts.assumptions import Assumptions
+from xladdin.hosts.audit.reconciliation import VERDICT, verdict
+from xladdin.hosts.page import HEADER, HEADING, PROSE, Area, Content, Page
+from xladdin.hosts.tables import put_title
+from xladdin.inputs.cells import Cell, Rows, to_text
+from xladdin.inputs.files import FileBlock
+
+PROVENANCE = "Provenance"
+LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "pymort")
+INPUTS_DIGEST = "SHA-256 of the inputs"
+EXCEL_EPOCH = date(1899, 12, 30)
+
+
+def provenance_page(
+    assumptions: Assumptions, stored: Mapping[str, Content], sheets: Mapping[str, Page]
+) -> Page:
+    """`stored` holds each input's cell, and `sheets` each table that is on a sheet."""
+    page = Page(PROVENANCE, "audit", widths=[34, 70, 11])
+    put_title(page, "Provenance", "The hashes show a change in the inputs. They are no signature.")
+    seed = assumptions.entries.get("seed")
+    facts = {
+        "Study": assumptions.study.name,
+        "Run at (UTC)": f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S}",
+        "Seed": seed.value if seed else "none: the study draws no random numbers",
+        "xladdin": __version__,
+        "Python": platform.python_version(),
+        **{library: version(library) for library in LIBRARIES},
+        **digests(assumptions),
+    }
+    row = 3
+    for row, (label, fact) in enumerate(facts.items(), 3):
+        page.put(row, 0, label, PROSE)
+        page.put(row, 1, fact, PROSE)
+    row = _put_inputs(page, row + 2, assumptions, stored, sheets)
+    page.put(row + 2, 0, "Conventions", HEADING)
+    for at, convention in enumerate(assumptions.study.conventions, row + 2):
+        page.put(at, 1, convention, PROSE)
+    return page
+
+
+def digests(assumptions: Assumptions) -> dict[str, str]:
+    """The SHA-256 of all the inputs together, and of each file that one of them names."""
+    whole, files = hashlib.sha256(), {}
+    for name, entry in assumptions.entries.items():
+        if isinstance(entry.block, FileBlock):
+            with entry.block.path.open("rb") as file:
+                digest = hashlib.file_digest(file, "sha256").hexdigest()
+            files[f"SHA-256 of the file of {name}"] = digest
+            content = repr((digest, sorted(entry.block.options.items())))
+        else:
+            content = _canonical(entry.block.rows if entry.sheet else [[entry.understood]])
+        whole.update(f"{name}={content}\n".encode())
+    return {INPUTS_DIGEST: whole.hexdigest(), **files}
+
+
+def _canonical(rows: Rows) -> str:
+    """The same text for the same cells, whichever program saved them and wherever they stand."""
+    filled = ([_canonical_cell(cell) for cell in row] for row in rows)
+    return "\n".join(filter(None, ("\t".join(row).rstrip("\t") for row in filled)))
+
+
+def _canonical_cell(cell: Cell) -> str:
+    # Spreadsheets save 15 significant digits, and round the last in their own ways.
+    return f"{cell:.12g}" if isinstance(cell, float | int) else to_text(cell)
+
+
+def _put_inputs(
+    page: Page,
+    top: int,
+    assumptions: Assumptions,
+    stored: Mapping[str, Content],
+    sheets: Mapping[str, Page],
+) -> int:
+    for column, header in enumerate(("Input", "Value in the run", "Unchanged")):
+        page.put(top, column, header, HEADER if column == 2 else HEADER.aligned("left"))
+    row = top
+    for name, entry in assumptions.entries.items():
+        row += 1
+        page.put(row, 0, entry.input.label, PROSE)
+        then = page.put(row, 1, stored[name], PROSE.formatted(entry.input.number_format))
+        page.put(row, 2, verdict(f"EXACT({name},{then.address})"), VERDICT)
+        if name in sheets:
+            row += 1
+            page.put(row, 0, f"{entry.input.label}: control total", PROSE)
+            _put_control_total(page, row, sheets[name])
+    page.verdicts.append(Area(PROVENANCE, top + 1, 2, row, 2))
+    return row
+
+
+def _put_control_total(page: Page, row: int, table: Page) -> None:
+    """Each number, or text's length, weighted by its position, so that a swap shows too."""
+    grid = table.grid()
+    cells = Area(table.name, 0, 0, len(grid) + 10, len(grid[0]) - 1).reference
+    rows = f"ROW({cells})*COLUMN({cells})"
+    total = sum((r + 1) * (c + 1) * _number(content) for r, c, content in table.cells())
+    then = page.put(row, 1, total, PROSE.formatted("#,##0.000000")).address
+    now = f"SUMPRODUCT({cells},{rows})+SUMPRODUCT(ISTEXT({cells})*LEN({cells}),{rows})"
+    page.put(row, 2, verdict(f"ROUND(({now})/{then}-1,11)=0"), VERDICT)
+
+
+def _number(content: Content) -> float:
+    if isinstance(content, datetime):
+        return (content - datetime.fromordinal(EXCEL_EPOCH.toordinal())).total_seconds() / 86400
+    if isinstance(content, date):
+        return (content - EXCEL_EPOCH).days
+    if isinstance(content, str):
+        return len(content)
+    return content if isinstance(content, float | int) and not isinstance(content, bool) else 0

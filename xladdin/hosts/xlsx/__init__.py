@@ -1,0 +1,1 @@
+"""Workbooks as xlsx files, with no spreadsheet program."""

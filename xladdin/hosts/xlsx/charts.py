@@ -1,0 +1,68 @@
+"""A plot as a native chart of an xlsx file."""
+
+from typing import Any
+
+from xladdin.hosts.page import NAVY, Plot, Series
+
+PIXELS_A_POINT = 4 / 3
+KINDS = {
+    "line": {"type": "scatter", "subtype": "straight"},
+    "column": {"type": "column"},
+    "stacked": {"type": "column", "subtype": "stacked"},
+}
+
+
+def add_plot(book: Any, sheet: Any, plot: Plot) -> None:
+    chart = book.add_chart(KINDS[plot.kind])
+    for series in plot.series:
+        cells = {"name": series.name, "categories": series.x, "values": series.y}
+        references = {part: f"={area.reference}" for part, area in cells.items()}
+        chart.add_series(references | _look(plot, series))
+    chart.set_title({"name": _literal(plot.title), "name_font": {"size": 11, "color": NAVY}})
+    low, high = plot.x_range or (None, None)
+    chart.set_x_axis(_axis(plot.x_title, "General", low, high))
+    chart.set_y_axis(
+        _axis(plot.y_title, plot.y_format, *plot.y_range)
+        | {"major_gridlines": {"visible": True, "line": {"color": "#E3E3E3"}}}
+        | {"log_base": 10 if plot.log_scale else None}
+    )
+    chart.set_legend(
+        {"position": "bottom" if len(plot.series) > 1 else "none", "font": {"size": 9}}
+    )
+    chart.set_chartarea({"border": {"color": "#D0D0D0"}})
+    chart.set_size({"width": _pixels(plot.width), "height": _pixels(plot.height)})
+    offsets = {"x_offset": _pixels(plot.left), "y_offset": _pixels(plot.top)}
+    sheet.insert_chart(0, 0, chart, offsets | {"description": plot.title})
+
+
+def _look(plot: Plot, series: Series) -> dict[str, Any]:
+    colour = {"color": series.colour}
+    if plot.kind != "line":
+        return {"fill": colour, "gap": 40}
+    if series.mark == "points":
+        marker = {"type": "circle", "size": 4, "fill": colour, "border": colour}
+        return {"line": {"none": True}, "marker": marker}
+    dashes = "dash" if series.mark == "dashed" else "solid"
+    return {"line": {**colour, "width": 1.75, "dash_type": dashes}}
+
+
+def _axis(title: str, number_format: str, low: float | None, high: float | None) -> dict[str, Any]:
+    return {
+        "name": _literal(title),
+        "name_font": {"size": 9, "bold": False},
+        "num_font": {"size": 9},
+        "num_format": number_format,
+        "min": low,
+        "max": high,
+        "label_position": "low",
+        "line": {"color": "#999999"},
+    }
+
+
+def _literal(title: str) -> str:
+    """XlsxWriter takes a title that looks like `Sheet!A1` for a reference."""
+    return title.replace("!", "!\u200b")
+
+
+def _pixels(points: float) -> int:
+    return round(points * PIXELS_A_POINT)

@@ -1,0 +1,161 @@
+"""Pages to an xlsx file."""
+
+import math
+from collections.abc import Sequence
+from datetime import UTC, date, datetime, time, timedelta
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from xladdin.errors import InputError
+from xladdin.hosts.page import (
+    FAILED,
+    NAVY,
+    PASSED,
+    SHADES,
+    Area,
+    Content,
+    Formula,
+    Page,
+    Style,
+    Validation,
+)
+from xladdin.hosts.saving import replacing
+from xladdin.hosts.xlsx.charts import add_plot
+from xladdin.inputs.cells import ErrorValue
+
+TAB_COLOURS = {"about": "#7F7F7F", "input": "#FFC000", "result": NAVY, "audit": "#1B9E77"}
+A4 = 9
+
+# A fixed date makes the same pages give the same bytes.
+CREATED = datetime(2000, 1, 1, tzinfo=UTC)
+
+
+def write_workbook(path: Path, pages: Sequence[Page], title: str, opens_at: str = "") -> None:
+    """Write the file whole or not at all."""
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
+
+    with replacing(path) as draft:
+        book = Workbook(draft, {"in_memory": True})
+        book.set_properties({"title": title, "author": "xladdin", "created": CREATED})
+        formats = cache(lambda style: book.add_format(_properties(style)))
+        for page in pages:
+            sheet = book.add_worksheet(page.name)
+            _lay_out(sheet, page)
+            _write_cells(sheet, page, formats)
+            _add_rules(book, sheet, page)
+            for plot in page.plots:
+                add_plot(book, sheet, plot)
+            if page.name == opens_at:
+                sheet.activate()
+        try:
+            book.close()
+        except FileCreateError as error:
+            raise InputError(f"this cannot be written ({error})", str(path)) from None
+
+
+def _properties(style: Style) -> dict[str, Any]:
+    properties = {
+        "num_format": style.number_format,
+        "font_size": style.size,
+        "bold": style.bold,
+        "font_color": style.colour,
+        "bg_color": style.fill,
+        "align": style.align,
+        "valign": "top",
+        "text_wrap": style.wrap,
+        "border": int(style.boxed),
+        "border_color": style.boxed and "#BFBFBF",
+    }
+    return {name: value for name, value in properties.items() if value}
+
+
+def _lay_out(sheet: Any, page: Page) -> None:
+    sheet.set_tab_color(TAB_COLOURS[page.role])
+    sheet.hide_gridlines(2 if page.role == "about" or page.plots else 1)
+    for column, width in enumerate(page.widths):
+        sheet.set_column(column, column, width)
+    for row, height in page.heights.items():
+        sheet.set_row(row, height)
+    if page.frozen_rows:
+        sheet.freeze_panes(page.frozen_rows, int(page.pages_across > 1))
+        sheet.repeat_rows(page.frozen_rows - 1)
+    if page.pages_across > 1:
+        sheet.repeat_columns(0)
+    if page.landscape:
+        sheet.set_landscape()
+    sheet.set_paper(A4)
+    sheet.set_margins(0.5, 0.5, 0.5, 0.7)
+    sheet.fit_to_pages(page.pages_across, 0)
+    sheet.set_h_pagebreaks(page.page_breaks)
+    sheet.set_footer("&L&8&F&C&8&A&R&8Page &P of &N")
+
+
+def _write_cells(sheet: Any, page: Page, formats: Any) -> None:
+    for patch in page.patches:
+        look = formats(patch.style)
+        for row, contents in enumerate(patch.rows, patch.area.top):
+            for column, content in enumerate(contents, patch.area.left):
+                _write_cell(sheet, row, column, content, look)
+
+
+def _write_cell(sheet: Any, row: int, column: int, content: Content, look: Any) -> None:
+    """By type, never through `write`, which would take a user's "=1+1" for a formula."""
+    if isinstance(content, bool):
+        sheet.write_boolean(row, column, content, look)
+    elif isinstance(content, float | int):
+        sheet.write_number(row, column, content, look)
+    elif isinstance(content, str):
+        sheet.write_string(row, column, content, look)
+    elif isinstance(content, date | time | timedelta):
+        sheet.write_datetime(row, column, content, look)
+    elif isinstance(content, ErrorValue):
+        sheet.write_string(row, column, content.code, look)
+    elif isinstance(content, Formula):
+        _write_formula(sheet, row, column, content, look)
+    else:
+        sheet.write_blank(row, column, None, look)
+
+
+def _write_formula(sheet: Any, row: int, column: int, formula: Formula, look: Any) -> None:
+    stored = "" if formula.stored is None else formula.stored
+    if formula.spills:
+        bottom, right = row + formula.spills[0] - 1, column + formula.spills[1] - 1
+        sheet.write_array_formula(row, column, bottom, right, formula.text, look, stored)
+    else:
+        sheet.write_formula(row, column, formula.text, look, stored)
+
+
+def _add_rules(book: Any, sheet: Any, page: Page) -> None:
+    for name, area in page.names.items():
+        book.define_name(name, f"={area.reference}")
+    for validation in page.validations:
+        sheet.data_validation(*_corners(validation.area), _validation_options(validation))
+    if page.shaded:
+        colours = dict(zip(("min_color", "mid_color", "max_color"), SHADES, strict=True))
+        sheet.conditional_format(*_corners(page.shaded), {"type": "3_color_scale", **colours})
+    for area in page.verdicts:
+        for criteria, style in (("==", PASSED), ("!=", FAILED)):
+            look = book.add_format({"font_color": style.colour, "bg_color": style.fill})
+            rule = {"type": "cell", "criteria": criteria, "value": '"OK"', "format": look}
+            sheet.conditional_format(*_corners(area), rule)
+
+
+def _validation_options(validation: Validation) -> dict[str, Any]:
+    message = validation.message[:255]
+    if validation.choices:
+        return {"validate": "list", "source": list(validation.choices), "error_message": message}
+    if (bounds := validation.bounds) is None:
+        return {"validate": "any", "input_message": message}
+    return {
+        "validate": "integer" if bounds.whole else "decimal",
+        "criteria": "between",
+        "minimum": bounds.low if math.isfinite(bounds.low) else -(10**15),
+        "maximum": bounds.high if math.isfinite(bounds.high) else 10**15,
+        "error_message": message,
+    }
+
+
+def _corners(area: Area) -> tuple[int, int, int, int]:
+    return area.top, area.left, area.bottom, area.right

@@ -1,0 +1,124 @@
+"""A study's results, in no host's terms."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from xladdin.errors import NumericError
+
+Value = float | int | str | date | None
+
+GENERAL = "General"
+WHOLE = "0"
+COUNT = "#,##0"
+MONEY = "#,##0.00"
+DECIMAL = "0.00"
+FACTOR = "0.0000"
+PRECISE = "0.000000"
+PERCENT = "0.00%"
+SCIENTIFIC = "0.00E+00"
+DATE = "yyyy-mm-dd"
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A headline result. Its label identifies it from run to run, so it holds no input's value."""
+
+    label: str
+    value: float | str
+    number_format: str = FACTOR
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    """None, a masked value or a short column leaves blanks. NaN is refused."""
+
+    header: str
+    values: Sequence[Any] | NDArray[Any]
+    number_format: str | Sequence[str] = GENERAL
+
+    def cells(self) -> list[Value]:
+        listed = self.values.tolist() if isinstance(self.values, np.ndarray) else self.values
+        cells = [value.item() if isinstance(value, np.generic) else value for value in listed]
+        if any(isinstance(cell, float) and not math.isfinite(cell) for cell in cells):
+            raise NumericError(f"these inputs give no finite result for {self.header!r}")
+        return cells
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Columns of a table, by header, against its column `x`. Only a line chart needs numeric x."""
+
+    title: str
+    x: str
+    series: Sequence[str]
+    y_title: str
+    kind: Literal["line", "column", "stacked"] = "line"
+    x_title: str = ""
+    dashed: Sequence[str] = ()
+    points: Sequence[str] = ()
+    log_scale: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """One sheet. A `shaded` table is a surface: all but its first column is colour-scaled."""
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    note: str = ""
+    charts: Sequence[Chart] = ()
+    shaded: bool = False
+
+    def __len__(self) -> int:
+        return max(len(column.values) for column in self.columns)
+
+    def __getitem__(self, header: str) -> Column:
+        return {column.header: column for column in self.columns}[header]
+
+
+@dataclass(frozen=True)
+class Check:
+    """Something that must hold, and by how much it is missed."""
+
+    label: str
+    difference: float
+    tolerance: float
+
+    @classmethod
+    def equal(cls, label: str, left: ArrayLike, right: ArrayLike, tolerance: float = 1e-9) -> Self:
+        """Two routes to the same numbers. The gap is relative to the largest, if above 1."""
+        size = max(1.0, np.abs(left).max(initial=0), np.abs(right).max(initial=0))
+        return cls(label, float(np.abs(np.subtract(left, right)).max(initial=0) / size), tolerance)
+
+    @property
+    def passed(self) -> bool:
+        return abs(self.difference) <= self.tolerance
+
+
+@dataclass(frozen=True)
+class Report:
+    """`notes` tell the reader what to beware of. `detail` is kept for the study's workings."""
+
+    figures: Sequence[Figure]
+    tables: Sequence[Table]
+    checks: Sequence[Check]
+    notes: Sequence[str] = ()
+    detail: Any = None
+
+    def figure(self, label: str) -> float:
+        return float({figure.label: figure.value for figure in self.figures}[label])
+
+    def table(self, name: str) -> Table:
+        return {table.name: table for table in self.tables}[name]
+
+    @property
+    def failures(self) -> list[Check]:
+        return [check for check in self.checks if not check.passed]

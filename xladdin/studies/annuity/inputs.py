@@ -1,0 +1,177 @@
+"""The inputs of the annuity study, and the basis they make."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from xladdin.core.interest import SpotCurve
+from xladdin.core.life import derived
+from xladdin.core.life.cash_flows import FREQUENCIES, Cover, Timing
+from xladdin.core.life.laws import SULT
+from xladdin.core.life.status import Life
+from xladdin.core.life.table import LifeTable
+from xladdin.errors import InputError
+from xladdin.inputs import declared, life
+from xladdin.inputs.cells import Rows
+from xladdin.inputs.interest import read_curve
+from xladdin.inputs.values import AGE, POSITIVE, WHOLE_AGE, YEAR, Bounds
+from xladdin.inputs.xtbml import Mortality
+
+YEARS = Bounds(0, 150)
+
+
+def _example_curve() -> Rows:
+    rates = {1: 0.03, 2: 0.032, 5: 0.036, 10: 0.04, 20: 0.043, 50: 0.045}
+    return [("term", "rate"), *rates.items()]
+
+
+def _example_improvement() -> Rows:
+    falls = ((age, round(0.015 * min((110 - age) / 30, 1), 5)) for age in range(20, 111))
+    return [("age", "improvement"), *falls]
+
+
+@dataclass(frozen=True)
+class Inputs:
+    table: Mortality = declared.table(
+        "Life table",
+        life.read_generations,
+        lambda: life.table_rows(SULT),
+        "Columns age and qx (or lx, mx), or name and value for a law. On the Inputs sheet, a "
+        "published table such as soa:1580 may stand in for this one.",
+    )
+    age: float = declared.number("Age", 65, "It may be fractional.", unit="years", bounds=AGE)
+    amount: float = declared.number(
+        "Amount",
+        12_000,
+        "The first year's payments.",
+        unit="a year",
+        bounds=POSITIVE,
+        number_format="#,##0.00",
+    )
+    interest: float = declared.rate("Interest", 0.05, "Effective. Not used if a curve is named.")
+    curve: SpotCurve | None = declared.table(
+        "Spot curve",
+        read_curve,
+        _example_curve,
+        "Effective spot rates by term; the example is illustrative. Type Spot curve on the Inputs "
+        "sheet to use them.",
+        optional=True,
+        example=None,
+    )
+    term: float | None = declared.number(
+        "Term",
+        None,
+        "From the end of the deferral. Blank: for life.",
+        unit="years",
+        bounds=YEARS,
+        optional=True,
+    )
+    deferral: float = declared.number(
+        "Deferral", 0, "Before payment and cover start.", unit="years", bounds=YEARS
+    )
+    frequency: int = declared.choice(
+        "Frequency", 1, "1, 2, 4, 12, or 0 for continuous.", FREQUENCIES, unit="a year"
+    )
+    timing: Timing = declared.choice(
+        "Timing",
+        "due",
+        "due pays at the start of each period, immediate at its end.",
+        ("due", "immediate"),
+    )
+    growth: float = declared.rate("Growth", 0, "Rise on each anniversary of the start of payment.")
+    multiple: float = declared.number(
+        "Mortality multiple",
+        1,
+        "What each qx is multiplied by.",
+        number_format="0.0%",
+        bounds=Bounds(0, 20, "a multiple lies between 0% and 2000%: type 90% or 0.9, not 90"),
+    )
+    age_shift: int = declared.number(
+        "Age shift",
+        0,
+        "-2 gives each age the rate of two years younger.",
+        unit="years",
+        bounds=life.AGE_SHIFT,
+    )
+    selection_age: int | None = declared.number(
+        "Age at selection",
+        None,
+        "For a select table. Blank: its ultimate rates.",
+        unit="years",
+        bounds=WHOLE_AGE,
+        optional=True,
+    )
+    birth_year: int | None = declared.number(
+        "Year of birth",
+        None,
+        "For a generational table, or with an improvement scale.",
+        bounds=YEAR,
+        optional=True,
+    )
+    improvement: derived.Surface | None = declared.table(
+        "Improvement",
+        life.read_improvement,
+        _example_improvement,
+        "Yearly falls in mortality, by age or by age and year; the example is illustrative. On the "
+        "Inputs sheet type Improvement, one rate, or a name such as soa:2583.",
+        optional=True,
+        example=None,
+    )
+    base_year: int | None = declared.number(
+        "Base year",
+        None,
+        "Calendar year of the table that is improved.",
+        bounds=YEAR,
+        optional=True,
+    )
+    second_age: float | None = declared.number(
+        "Age of the second life",
+        62,
+        "Blank: one life only.",
+        unit="years",
+        bounds=AGE,
+        optional=True,
+    )
+    second_table: LifeTable | None = declared.table(
+        "Second life table",
+        life.read_table,
+        lambda: life.table_rows(derived.shifted(SULT, -3)),
+        "The second life's table, used as it stands; the example is illustrative. If the Inputs "
+        "sheet names none, the first life's rates apply.",
+        optional=True,
+        example=None,
+    )
+
+    def __post_init__(self) -> None:
+        self.first_life.table.require_alive(self.age)
+        if self.second_life:
+            self.second_life.table.require_alive(self.second_life.age, "second_age")
+
+    @cached_property
+    def base_table(self) -> LifeTable:
+        """The table before its loading and age shift."""
+        if self.birth_year is not None:
+            cohort = self.birth_year, self.improvement, self.base_year, self.selection_age
+            return life.cohort_table(self.table, *cohort)
+        if self.improvement is not None:
+            raise InputError("an improvement scale needs a year of birth", "birth_year")
+        return life.life_table(self.table, "table", self.selection_age)
+
+    @cached_property
+    def first_life(self) -> Life:
+        loaded = derived.loaded(self.base_table, self.multiple)
+        return Life(derived.shifted(loaded, self.age_shift), self.age)
+
+    @property
+    def second_life(self) -> Life | None:
+        if self.second_age is None:
+            return None
+        return Life(self.second_table or self.first_life.table, self.second_age)
+
+    @property
+    def discounting(self) -> float | SpotCurve:
+        return self.curve or self.interest
+
+    @property
+    def cover(self) -> Cover:
+        return Cover(math.inf if self.term is None else self.term, self.deferral, self.frequency)

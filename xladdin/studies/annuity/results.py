@@ -1,0 +1,216 @@
+"""The figures, tables and checks of the annuity study."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.interest import SpotCurve, discount
+from xladdin.core.life import derived, values
+from xladdin.core.life.cash_flows import CashFlows, Cover, annuity_flows, insurance_flows
+from xladdin.core.life.status import PAIRINGS, Couple, Pairing, Status
+from xladdin.core.life.table import LifeTable
+from xladdin.report.model import (
+    DECIMAL,
+    FACTOR,
+    MONEY,
+    PERCENT,
+    PRECISE,
+    WHOLE,
+    Chart,
+    Check,
+    Column,
+    Figure,
+    Report,
+    Table,
+)
+from xladdin.studies.annuity.inputs import Inputs
+
+PAIRING_LABELS: dict[Pairing, str] = {
+    "joint": "Annuity factor while both live",
+    "last": "Annuity factor while either lives",
+    "reversionary": "Annuity factor to the second life after the first",
+}
+INTEREST_CHANGES = np.array([-0.02, -0.01, -0.005, 0, 0.005, 0.01, 0.02])
+MORTALITY_MULTIPLES = (0.8, 0.9, 1.0, 1.1, 1.2)
+
+
+def run(inputs: Inputs) -> Report:
+    life, interest = inputs.first_life, inputs.discounting
+    flows = _flows(inputs, life)
+    factor = float(_annuity(inputs, life.table, inputs.age, interest))
+    figures = [
+        Figure("Annuity factor", factor, PRECISE),
+        Figure("Value of the annuity", inputs.amount * factor, MONEY),
+        Figure("Insurance factor", float(_insurance(inputs, inputs.age)), PRECISE),
+    ]
+    if inputs.term is not None:
+        end = inputs.deferral + inputs.term
+        endowment = values.pure_endowment(life.table, inputs.age, interest, end)
+        figures.append(Figure("Pure endowment factor", float(endowment), PRECISE))
+    if not life.table.is_fragment:
+        expectancy = float(values.expectancy(life.table, inputs.age))
+        figures.append(Figure("Life expectancy", expectancy, DECIMAL, "years"))
+    if second := inputs.second_life:
+        for pairing in PAIRINGS:
+            value = _flows(inputs, Couple(life, second, pairing)).value(interest)
+            figures.append(Figure(PAIRING_LABELS[pairing], value, PRECISE))
+    tables = [_factors(inputs), _payments(inputs, flows), _sensitivity(inputs), _life_table(inputs)]
+    return Report(figures, tables, _checks(inputs, factor, flows), _notes(inputs))
+
+
+def _flows(inputs: Inputs, status: Status) -> CashFlows:
+    return annuity_flows(status, inputs.discounting, inputs.cover, inputs.timing, inputs.growth)
+
+
+def _annuity(
+    inputs: Inputs, table: LifeTable, age: float | Floats, interest: float | SpotCurve
+) -> Floats:
+    cover = inputs.cover
+    terms = cover.term, cover.deferral, cover.frequency, inputs.timing, inputs.growth
+    return values.annuity(table, age, interest, *terms)
+
+
+def _insurance(inputs: Inputs, age: float | Floats) -> Floats:
+    cover = inputs.cover
+    terms = cover.term, cover.deferral, cover.frequency
+    return values.insurance(inputs.first_life.table, age, inputs.discounting, *terms)
+
+
+def _factors(inputs: Inputs) -> Table:
+    table, cover = inputs.first_life.table, inputs.cover
+    needed = cover.deferral + cover.term if table.is_fragment else 0
+    ages = table.ages[(table.ages < table.end_age) & (table.ages + needed <= table.end_age)]
+    columns = [
+        Column("Age", ages, WHOLE),
+        Column("Annuity", _annuity(inputs, table, ages, inputs.discounting), PRECISE),
+        Column("Insurance", _insurance(inputs, ages), PRECISE),
+    ]
+    if not table.is_fragment:
+        columns.append(Column("Life expectancy", values.expectancy(table, ages), DECIMAL))
+    return Table(
+        "Factors",
+        "Factors by age",
+        columns,
+        "For 1 a year and for 1 on death, on the terms of the inputs.",
+        [
+            Chart("Annuity factor by age", "Age", ["Annuity"], "Value of 1 a year"),
+            Chart("Insurance factor by age", "Age", ["Insurance"], "Value of 1 on death"),
+        ],
+    )
+
+
+def _payments(inputs: Inputs, flows: CashFlows) -> Table:
+    years = flows.years.astype(np.int64)
+    worth = flows.expected * discount(inputs.discounting, flows.times)
+    count = max(len(np.trim_zeros(np.bincount(years, flows.expected), "b")), 1)
+    expected, value = (np.bincount(years, each, count)[:count] for each in (flows.expected, worth))
+    starts = inputs.deferral + np.arange(count)
+    return Table(
+        "Payments",
+        "Expected payments to the first life",
+        [
+            Column("Year", starts),
+            Column("Age", inputs.age + starts),
+            Column("Survival", inputs.first_life.probability(starts), PRECISE),
+            Column("Expected payments", inputs.amount * expected, MONEY),
+            Column("Present value", inputs.amount * value, MONEY),
+        ],
+        "Each row is the year that starts at that time and age.",
+        [
+            Chart(
+                "Expected payments", "Age", ["Expected payments", "Present value"], "Amount a year"
+            ),
+            Chart("Survival", "Age", ["Survival"], "Probability"),
+        ],
+    )
+
+
+def _sensitivity(inputs: Inputs) -> Table:
+    curve = inputs.curve
+    lowest = curve.rates.min() if curve else inputs.interest
+    changes = INTEREST_CHANGES[lowest + INTEREST_CHANGES > -1]
+    rates = [curve.shifted(change) if curve else inputs.interest + change for change in changes]
+    columns = [Column("Change in interest", changes, PERCENT)]
+    for multiple in MORTALITY_MULTIPLES:
+        table = derived.loaded(inputs.first_life.table, multiple)
+        if inputs.age < table.end_age:
+            factors = [float(_annuity(inputs, table, inputs.age, rate)) for rate in rates]
+            columns.append(Column(f"Mortality {multiple:.0%}", factors, FACTOR))
+    series = [column.header for column in columns[1:]]
+    chart = Chart(
+        "Sensitivity of the annuity factor", columns[0].header, series, "Value of 1 a year"
+    )
+    return Table("Sensitivity", "The annuity factor under other bases", columns, charts=[chart])
+
+
+def _life_table(inputs: Inputs) -> Table:
+    table = inputs.first_life.table
+    columns = [Column("age", table.ages, WHOLE), Column("qx", table.closed_qx, "0.00000000")]
+    if not table.is_fragment and not inputs.curve:
+        _, *commuted = values.commutation(table, inputs.interest).items()
+        columns += [Column(name, column, MONEY) for name, column in commuted]
+    return Table(
+        "Rates used",
+        "The first life's table, with commutation columns",
+        columns,
+        "After any selection, improvement, loading and age shift. Commutation needs a flat rate.",
+        [
+            Chart(
+                "Mortality",
+                "age",
+                ["qx"],
+                "Probability of death",
+                log_scale=bool(table.qx.min() > 0),
+            )
+        ],
+    )
+
+
+def _checks(inputs: Inputs, factor: float, flows: CashFlows) -> list[Check]:
+    life, interest, cover = inputs.first_life, inputs.discounting, inputs.cover
+    start, end = cover.deferral, cover.deferral + cover.length(life)
+    leaving = -np.diff(life.probability(np.array([start, end])))
+    checks = [
+        Check.equal(
+            "The payments' present values add up to the factor", flows.value(interest), factor
+        ),
+        Check.equal(
+            "At no interest the insurance is worth the chance of death",
+            insurance_flows(life, 0.0, cover).value(0.0),
+            leaving,
+        ),
+    ]
+    if not life.table.is_fragment:
+        for_life = Cover(frequency=cover.frequency)
+        parts = [replace(for_life, term=10), replace(for_life, deferral=10)]
+        checks.append(
+            Check.equal(
+                "Temporary and deferred annuities add up to whole life",
+                sum(annuity_flows(life, interest, part).value(interest) for part in parts),
+                values.annuity(life.table, life.age, interest, frequency=cover.frequency),
+            )
+        )
+    if second := inputs.second_life:
+        singles = factor + _annuity(inputs, second.table, second.age, interest)
+        joint, last = (_flows(inputs, Couple(life, second, each)) for each in ("joint", "last"))
+        both = joint.value(interest) + last.value(interest)
+        checks.append(
+            Check.equal("Joint and last survivor add up to both single lives", both, singles)
+        )
+    return checks
+
+
+def _notes(inputs: Inputs) -> list[str]:
+    notes = []
+    if inputs.curve:
+        last = inputs.curve.terms[-1]
+        notes.append(
+            f"The spot curve is used, not the flat rate. Its last rate holds past {last:g} years."
+        )
+    table = inputs.base_table
+    if not table.is_fragment and table.qx[-1] < 0.99:
+        notes.append(
+            f"The table closes at age {table.last_age}: q is 1 there, not {table.qx[-1]:.4g}."
+        )
+    return notes

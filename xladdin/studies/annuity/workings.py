@@ -1,0 +1,185 @@
+"""The annuity study in spreadsheet formulas."""
+
+import numpy as np
+
+from xladdin.core.life.cash_flows import CONTINUOUS
+from xladdin.report.model import DECIMAL, WHOLE, Report
+from xladdin.report.workings import Steps, Workings
+from xladdin.studies.annuity.inputs import Inputs
+from xladdin.studies.annuity.results import PAIRING_LABELS
+
+NODES = 4
+
+
+def workings(inputs: Inputs, report: Report) -> Workings:
+    w = Workings()
+    table = inputs.base_table
+    w.given("table", "Life table before loading and age shift", {"age": table.ages, "qx": table.qx})
+    _survivors(w, "first", "table", len(table.qx), not table.is_fragment, adjusted=True)
+    second = "second" if inputs.second_table else "first"
+    if other := inputs.second_table:
+        w.given("second_table", "Second life table", {"age": other.ages, "qx": other.qx})
+        _survivors(w, second, "second_table", len(other.qx), not other.is_fragment, adjusted=False)
+    if inputs.curve:
+        w.given("curve", "Spot curve", {"term": inputs.curve.terms, "rate": inputs.curve.rates})
+    w.constant("digits", "Decimals at which two times count as the same", 12)
+    w.value(
+        "years_paid", "Term, or all the tables", "IF(ISBLANK({term}),2*MAX({first.age}),{term})"
+    )
+    _at_issue(w, "first", "first", "age")
+    if inputs.second_life:
+        _at_issue(w, "second", second, "second_age")
+    years = 1 + max(len(table.qx), len(other.qx) if other else 0)
+    (_continuous if inputs.frequency == CONTINUOUS else _periodic)(w, inputs, second, years)
+    _reconcile(w, inputs, report)
+    return w
+
+
+def _survivors(w: Workings, name: str, given: str, rows: int, closes: bool, adjusted: bool) -> None:
+    steps = w.steps(name, f"Survivors of the {name} life's table", rows + 1)
+    shift, rate = (
+        ("-{age_shift}", "MIN([given_qx]*{multiple},1)") if adjusted else ("", "[given_qx]")
+    )
+    last = f"[#]+1>=ROWS({{{given}.qx}})" if closes else f"[#]>=ROWS({{{given}.qx}})"
+    steps.column("age", "Age", f"MIN({{{given}.age}})+[#]{shift}", number_format=WHOLE)
+    steps.column("given_qx", "Given q", f"IF({last},1,[{given}.qx])")
+    steps.column("qx", "q used", f"IF([given_qx]=1,1,{rate})")
+    steps.column("lx", "Survivors", "IF([#]=0,1,[lx-1]*(1-[qx-1]))", "l(x+1) = l(x) p(x)")
+
+
+def _alive(table: str, age: str) -> str:
+    """l(age), with deaths uniform in the year. Past the last row it is 0."""
+    lx, qx = (f"LOOKUP({age},{{{table}.age}},{{{table}.{column}}})" for column in ("lx", "qx"))
+    return f"{lx}*(1-MOD({age},1)*{qx})"
+
+
+def _at_issue(w: Workings, life: str, table: str, age: str) -> None:
+    w.value(f"{life}_alive", f"Survivors at the {life} life's age", _alive(table, f"{{{age}}}"))
+
+
+def _survival(steps: Steps, name: str, label: str, life: str, table: str, time: str) -> None:
+    age = "{age}" if life == "first" else "{second_age}"
+    steps.column(f"{name}_age", f"{label}: age", f"{age}+{time}", number_format=DECIMAL)
+    formula = f"{_alive(table, f'[{name}_age]')}/{{{life}_alive}}"
+    steps.column(name, label, formula, "l(x+t) / l(x)")
+
+
+def _discount(steps: Steps, inputs: Inputs, name: str, time: str) -> None:
+    rate = "{interest}"
+    if inputs.curve:
+        rate, row, after = f"[{name}_rate]", f"[{name}_row]", f"[{name}_next]"
+        term, spot = "INDEX({{curve.term}},{})".format, "INDEX({{curve.rate}},{})".format
+        held = f"MAX({time},MIN({{curve.term}}))"
+        steps.column(f"{name}_row", "Curve row", f"MATCH({held},{{curve.term}})", "", WHOLE)
+        steps.column(f"{name}_next", "Next row", f"MIN({row}+1,ROWS({{curve.term}}))", "", WHOLE)
+        share = f"IF({after}={row},0,({held}-{term(row)})/({term(after)}-{term(row)}))"
+        steps.column(f"{name}_share", "Way to next", share)
+        steps.column(
+            rate[1:-1], "Spot rate", f"{spot(row)}+[{name}_share]*({spot(after)}-{spot(row)})"
+        )
+    steps.column(name, "Discount", f"(1+{rate})^(-{time})", "v(t)")
+
+
+def _periodic(w: Workings, inputs: Inputs, second: str, years: int) -> None:
+    w.value("in_arrears", "1 if paid at the period's end", 'IF({timing}="due",0,1)', "", WHOLE)
+    w.value(
+        "periods", "Periods in the term", "ROUND({years_paid}*{frequency},{digits})", "", DECIMAL
+    )
+    steps = w.steps("annuity", "Annuity, one row for each period", years * inputs.frequency)
+    steps.column("period", "Period", "[#]", number_format=WHOLE)
+    steps.column("time", "Time", "{deferral}+([period]+{in_arrears})/{frequency}", "", DECIMAL)
+    paid = "IF({in_arrears}=1,[period]+1<={periods},[period]<{periods})"
+    growth = "(1+{growth})^INT([period]/{frequency})"
+    steps.column("payment", "Payment", f"IF({paid},{growth}/{{frequency}},0)")
+    _annuity_columns(steps, inputs, second)
+
+    steps = w.steps("insurance", "Insurance, one row for each period", years * inputs.frequency)
+    steps.column("period", "Period", "[#]", number_format=WHOLE)
+    for name, offset in (("start", ""), ("end", "+1")):
+        time = f"{{deferral}}+MIN(([period]{offset})/{{frequency}},{{years_paid}})"
+        _survival(steps, name, f"Survival to {name}", "first", "first", time)
+    steps.column("time", "Time paid", "{deferral}+([period]+1)/{frequency}", "", DECIMAL)
+    _discount(steps, inputs, "discount", "[time]")
+    steps.column("value", "Present value", "([start]-[end])*[discount]", "deaths v(t)")
+
+
+def _continuous(w: Workings, inputs: Inputs, second: str, years: int) -> None:
+    """Gauss-Legendre quadrature between the times at which a rate or the payment changes."""
+    nodes, weights = np.polynomial.legendre.leggauss(NODES)
+    w.given(
+        "nodes", "Gauss-Legendre rule on (0, 1)", {"node": (nodes + 1) / 2, "weight": weights / 2}
+    )
+    w.value("term_end", "End of the term", "{deferral}+{years_paid}", number_format=DECIMAL)
+    # The next anniversary, birthday or term of the curve after the start of the row.
+    anchors = ["-{deferral}", "+{age}", *(["+{second_age}"] if inputs.second_life else [])]
+    breaks = [f"1-MOD(ROUND([start]{anchor},{{digits}}),1)" for anchor in anchors]
+    kinks = len(inputs.curve.terms) if inputs.curve else 0
+    fractions = {(-inputs.deferral) % 1, inputs.age % 1, (inputs.second_age or inputs.age) % 1}
+    pieces = w.steps(
+        "pieces", "The term, cut wherever a rate changes", years * len(fractions) + kinks
+    )
+    pieces.column("start", "Start", "IF([#]=0,{deferral},[start-1]+[length-1])", "", DECIMAL)
+    if inputs.curve:
+        passed = 'COUNTIF({curve.term},"<="&ROUND([start],{digits}))'
+        pieces.column("passed", "Terms passed", passed, number_format=WHOLE)
+        breaks.append("IF([passed]<ROWS({curve.term}),INDEX({curve.term},[passed]+1)-[start],1)")
+    pieces.column("gap", "To the next change", f"MIN({','.join(breaks)})")
+    pieces.column("length", "Length", "MAX(MIN([gap],{term_end}-[start]),0)")
+    _survival(pieces, "entering", "Survival to start", "first", "first", "[start]")
+    _survival(pieces, "leaving", "Survival to end", "first", "first", "[start]+[length]")
+    pieces.column("deaths", "Deaths", "[entering]-[leaving]")
+
+    steps = w.steps("annuity", "Annuity and insurance, one row for each node", pieces.rows * NODES)
+    steps.column("piece", "Piece", "INT([#]/ROWS({nodes.node}))+1", number_format=WHOLE)
+    steps.column("node", "Node", "MOD([#],ROWS({nodes.node}))+1", number_format=WHOLE)
+    steps.column("length", "Length", "INDEX({pieces.length},[piece])")
+    steps.column("weight", "Weight", "INDEX({nodes.weight},[node])")
+    steps.column(
+        "time", "Time", "INDEX({pieces.start},[piece])+[length]*INDEX({nodes.node},[node])"
+    )
+    steps.column("payment", "Payment", "[length]*[weight]*(1+{growth})^INT([time]-{deferral})")
+    _annuity_columns(steps, inputs, second)
+    steps.column(
+        "claims", "Value of insurance", "INDEX({pieces.deaths},[piece])*[weight]*[discount]"
+    )
+
+
+def _annuity_columns(steps: Steps, inputs: Inputs, second: str) -> None:
+    _discount(steps, inputs, "discount", "[time]")
+    _survival(steps, "survival", "Survival", "first", "first", "[time]")
+    steps.column("value", "Present value", "[payment]*[discount]*[survival]", "b v(t) p(t)")
+    if inputs.second_life:
+        _survival(steps, "other", "Second life's survival", "second", second, "[time]")
+        steps.column("other_value", "Value on the second life", "[payment]*[discount]*[other]")
+        steps.column("joint_value", "Value while both live", "[value]*[other]")
+
+
+def _reconcile(w: Workings, inputs: Inputs, report: Report) -> None:
+    first, other, joint = (f"SUM({{annuity.{c}}})" for c in ("value", "other_value", "joint_value"))
+    formulas = {
+        "Annuity factor": first,
+        "Value of the annuity": f"{{amount}}*{first}",
+        "Insurance factor": "SUM({insurance.value})"
+        if inputs.frequency
+        else "SUM({annuity.claims})",
+        "Pure endowment factor": "SUM({endowment.value})",
+        "Life expectancy": "{years_lived}/{first_alive}",
+        PAIRING_LABELS["joint"]: joint,
+        PAIRING_LABELS["last"]: f"{first}+{other}-{joint}",
+        PAIRING_LABELS["reversionary"]: f"{other}-{joint}",
+    }
+    if inputs.term is not None:
+        steps = w.steps("endowment", "Pure endowment", 1)
+        steps.column("time", "Time", "{deferral}+{years_paid}", number_format=DECIMAL)
+        _discount(steps, inputs, "discount", "[time]")
+        _survival(steps, "survival", "Survival", "first", "first", "[time]")
+        steps.column("value", "Present value", "[discount]*[survival]", "v(n) p(n)")
+    w.value("next_alive", "Survivors at the next birthday", _alive("first", "INT({age})+1"))
+    w.value(
+        "years_lived",
+        "Years lived after the age, by trapezia",
+        "(1-MOD({age},1))*({first_alive}+{next_alive})/2"
+        '+SUMIF({first.age},">"&INT({age}),{first.lx})-{next_alive}/2',
+    )
+    for figure in report.figures:
+        w.reconcile(figure.label, report.figure(figure.label), formulas[figure.label])
