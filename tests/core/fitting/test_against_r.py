@@ -131,12 +131,12 @@ def test_smoothing_is_chosen_as_by_mgcv(name, criterion, method):
 
 
 @pytest.mark.parametrize(("name", "method"), [("gamma", "REML"), ("tweedie", "scaled")])
-def test_the_saddlepoint_in_reml_moves_a_fit_by_under_a_twentieth_of_its_error(name, method):
-    """mgcv has the exact density. They differ most with a stay or two in a cell, as here."""
+def test_reml_with_unknown_dispersion_is_within_a_fiftieth_of_a_standard_error(name, method):
+    """mgcv maximises over the dispersion too. They differ most with a stay or two in a cell, as here."""
     family, grid = simulated(name)
     fitted = fit_surface(grid, family, Splines("reml")).fit
     gaps = np.log(in_r_order(fitted.fitted, grid) / R[f"{name} {method} fitted"])
-    assert np.abs(gaps / in_r_order(fitted.standard_errors, grid)).max() < 0.05
+    assert np.abs(gaps / in_r_order(fitted.standard_errors, grid)).max() < 0.02
 
 
 def test_tweedie_density_from_one_claim_to_a_hundred_thousand():

@@ -51,9 +51,10 @@ class Family:
 
     def log_density(self, y: Floats, mean: Floats, scale: Floats) -> Floats:
         """The log-likelihood of each y, where `scale` is the dispersion over the weight."""
-        return self._saturated(y, scale) - self.unit_deviance(y, mean) / (2 * scale)
+        return self.saturated(y, scale) - self.unit_deviance(y, mean) / (2 * scale)
 
-    def _saturated(self, y: Floats, scale: Floats) -> Floats:
+    def saturated(self, y: Floats, scale: Floats) -> Floats:
+        """The log-likelihood of each y when it is its own mean."""
         p = self.power
         if p in (0, 3):
             return floats(-np.log(2 * np.pi * scale * y**p) / 2)
@@ -103,8 +104,8 @@ def _tweedie_at_its_mean(y: Floats, scale: Floats, power: float) -> Floats:
     """
     shape = (2 - power) / (power - 1)
     expected = (y ** (2 - power) / ((2 - power) * scale))[:, None]
-    stride = np.maximum(np.floor(np.sqrt(expected / (1 + shape)) / 2), 1)
-    claims = np.maximum(np.round(expected) - 40 * stride, 1) + stride * np.arange(81)
+    stride = np.maximum(np.floor(np.sqrt(expected / (1 + shape))), 1)
+    claims = np.maximum(np.round(expected) - 16 * stride, 1) + stride * np.arange(33)
     poisson = claims * np.log(expected) - expected - _log_gamma(claims + 1)
     gamma = shape * (claims * np.log(shape * expected) - expected) - _log_gamma(shape * claims)
     return floats(scipy.special.logsumexp(poisson + gamma, axis=1, b=stride) - np.log(y))

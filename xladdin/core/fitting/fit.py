@@ -45,6 +45,11 @@ class Observations:
     def average(self) -> float:
         return float(np.average(self.y, weights=self.w))
 
+    @cached_property
+    def magnitude(self) -> float:
+        """The size of the terms whose differences make the deviance; for counts, their total."""
+        return float(self.w @ self.y ** (2 - self.family.power))
+
     def means(self, tangent: Tangent) -> Floats:
         """A model's means in the cells that are used."""
         predictor = np.broadcast_to(tangent.predictor + self.offset, self.used.shape)

@@ -1,7 +1,6 @@
 """The fitter: Newton's method on a penalised deviance, with optional bounds on the predictor."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import scipy
@@ -42,7 +41,7 @@ def fit(
     smoothing = floats(smoothing)
     penalty = smoothing @ model.penalties
     if model.modulator:  # where there is nothing to modulate, this leaves beta flat, not undefined
-        penalty[model.slices[-1]] += 1e-18 * _magnitude(data)
+        penalty[model.slices[-1]] += 1e-18 * data.magnitude
     objective = _Objective(model, data, penalty)
     coefficients = _minimise(objective, objective.first_guess() if start is None else start)
     return Fit(model, data, smoothing, penalty, coefficients)
@@ -63,7 +62,7 @@ def bounded(free: Fit, bound: Bound) -> Fit:
     Cells on the wrong side are pulled back by a quadratic penalty, stiffened until none is left.
     """
     coefficients = free.coefficients
-    for stiffness in _magnitude(free.data) * np.logspace(-3, 8, 12):
+    for stiffness in free.data.magnitude * np.logspace(-3, 8, 12):
         if np.abs(bound.shortfall(bound.model.at(coefficients))).max() < CLEARANCE / 10:
             return replace(free, coefficients=coefficients)
         objective = _Objective(free.model, free.data, free.penalty, bound, stiffness)
@@ -81,11 +80,6 @@ def _require_fittable(model: Model, data: Observations) -> None:
         raise NumericError("there is nothing to fit: every cell is empty or zero")
 
 
-def _magnitude(data: Observations) -> float:
-    """The size of the terms whose differences make the deviance; for counts, their total."""
-    return float(data.w @ (data.y ** (2 - data.family.power)))
-
-
 @dataclass(frozen=True, eq=False)
 class _Objective:
     model: Model
@@ -93,10 +87,6 @@ class _Objective:
     penalty: Floats
     bound: Bound | None = None
     stiffness: float = 0.0
-
-    @cached_property
-    def rounding(self) -> float:
-        return 1e-14 * _magnitude(self.data)
 
     def first_guess(self) -> Floats:
         """A weighted least-squares fit to the linked data; a modulator stays at zero."""
@@ -160,7 +150,7 @@ def _minimise(objective: _Objective, coefficients: Floats) -> Floats:
             return coefficients + step
         for _ in range(MOST_HALVINGS):
             reached = objective.value(coefficients + step, trial)
-            if reached <= value * (1 + 1e-13) + objective.rounding:
+            if reached <= value * (1 + 1e-13) + 1e-14 * objective.data.magnitude:  # rounding
                 break
             step = step / 2
             trial = model.at(coefficients + step)

@@ -48,15 +48,18 @@ def cross_validation(fitted: Fit) -> float:
 def reml(fitted: Fit) -> float:
     """-2 ln of the Laplace approximation to the restricted likelihood (Wood, 2011).
 
-    An unknown dispersion is profiled out under the saddlepoint density, in which a Tweedie zero
-    carries no term in the dispersion.
+    An unknown dispersion is the penalised deviance over its degrees of freedom. That maximises the
+    likelihood of Normal and inverse Gaussian data, and very nearly that of the others.
     """
     data = fitted.data
     penalty = fitted.smoothing @ fitted.model.penalties
     misfit = fitted.deviance + float(penalty @ fitted.coefficients**2)
     if not data.family.is_poisson:
-        cells = np.count_nonzero(data.y) if data.family.power else data.count
-        misfit = float(cells - np.count_nonzero(penalty == 0)) * _log(misfit)
+        unpenalised = int(np.count_nonzero(penalty == 0))
+        cells = int(np.count_nonzero(data.y)) if data.family.power else data.count
+        dispersion = max(misfit, 1e-12 * data.magnitude) / max(cells - unpenalised, 1)
+        saturated = float(data.family.saturated(data.y, dispersion / data.w).sum())
+        misfit = misfit / dispersion - 2 * saturated - unpenalised * _log(dispersion)
     volume = -2 * np.log(np.diag(fitted.root)).sum() - np.log(penalty[penalty > 0]).sum()
     return misfit + float(volume)
 
