@@ -59,7 +59,7 @@ def test_equation_5_agrees_with_the_differential_equations_of_two_groups():
 
 
 def test_general_mortality_too_low_for_the_deaths_in_care_is_refused():
-    with pytest.raises(InputError, match="active mortality, as derived from general mortality"):
+    with pytest.raises(InputError, match="deaths in care exceed general mortality"):
         replace(illustrative_model(), mortality=level(0.002), is_general=True)
 
 

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from xladdin.core.arrays import Floats, floats
 from xladdin.core.care.panels import Piecewise, integral, panel_nodes
 from xladdin.core.life.laws import Perks
+from xladdin.errors import NumericError
 
 # Spans of time that are short where the group with high mortality dies out.
-GRADED_DURATIONS = (0.0, 1 / 16, 1 / 8, 1 / 4, 1 / 2, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 160.0)
+GRADED_DURATIONS = (0.0, *(2.0**power for power in range(-7, 9)))
 
 
 class Intensity(Protocol):
@@ -91,6 +92,12 @@ def active_mortality(
 
     ratio, extra_deaths = integral(in_care, edges)
     rate = general.hazard(ages) - extra_deaths / (1 + ratio)
+    if not np.all(rate >= 0):
+        raise NumericError(
+            f"at age {ages[~(rate >= 0)][0]:.1f} deaths in care exceed general mortality, so "
+            "active mortality would be negative; raise general mortality or lower incidence",
+            "basis",
+        )
     total = general.cumulative(first_age, ages) - incidence.cumulative(first_age, ages)
     return Interpolated(
         Piecewise.through(first_age, per_year, rate),

@@ -40,8 +40,8 @@ class CareModel:
             for group in self.excess.first, self.excess.second:
                 require_intensities("excess mortality in care", ages, group.hazard(ages))
             _require_shares(ages, self.excess.share.hazard(ages))
-            derived = ", as derived from general mortality," if self.is_general else ""
-            require_intensities(f"active mortality{derived}", ages, self.mortality_at(ages))
+            require_intensities("mortality", ages, self.mortality.hazard(ages))
+            require_intensities("mortality", ages, self.mortality_at(ages))
 
     @property
     def end_age(self) -> int:

@@ -42,6 +42,10 @@ def mean_decay(rate: Values) -> Values:
     return arrays.mean_decay(rate)
 
 
+def floor(x: Values) -> Values:
+    return (x + INSTANT) // 1.0 if isinstance(x, float) else np.floor(x + INSTANT)
+
+
 def whole(x: Values, top: int) -> Any:
     """The whole part of `x` as an index, at most `top`."""
     if isinstance(x, float):

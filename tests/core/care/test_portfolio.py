@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.support.care import PRODUCTS, constant_basis
+from xladdin.core.care import portfolio
+from xladdin.core.care.cash_flows import KINDS, TOLERANCE, project
+from xladdin.core.care.illustrative import illustrative_model, illustrative_table
+from xladdin.core.care.policies import Policies
+from xladdin.core.care.product import Product
+from xladdin.core.care.stress import Stress
+from xladdin.core.care.valuation import valuation
+
+
+def some_policies(count):
+    random = np.random.default_rng(4)
+    time = random.uniform(0, 15, count)
+    duration = np.where(np.arange(count) % 5 == 4, time * random.random(count), np.nan)
+    units = random.uniform(0.5, 2, count)
+    return Policies(random.uniform(50, 85, count), time, duration, units, 900 * units)
+
+
+def assert_flows_add_up(value, payment, policies, tolerance):
+    outgo, income = portfolio.policy_values(value, payment, policies).sum(axis=1)
+    flows = project(value, payment, policies)
+    assert flows.min() > -1e-6
+    assert [flows[1:].sum(), flows[0].sum()] == pytest.approx([outgo, income], rel=tolerance)
+
+
+@pytest.mark.parametrize(("frequency", "payment"), [(0, "level"), (12, "level"), (1, "single")])
+@pytest.mark.parametrize("product", PRODUCTS.values(), ids=PRODUCTS)
+def test_discounted_cash_flows_add_up_to_the_reserve(product, frequency, payment):
+    value = valuation(illustrative_table(), replace(product, frequency=frequency), 0.02)
+    assert_flows_add_up(value, payment, some_policies(30), TOLERANCE / 10)
+
+
+def test_they_add_up_on_the_model():
+    value = valuation(illustrative_model(), PRODUCTS["restricted"], 0.02)
+    assert_flows_add_up(value, "level", some_policies(30), 5e-5)
+
+
+def test_they_add_up_where_many_outlive_the_basis():
+    product = Product(1.0, pension=1.0, pension_deferral=0.3, frequency=4)
+    value = valuation(constant_basis(0.01, 0.02, 0.1, years=61), product, 0.02)
+    assert_flows_add_up(value, "level", some_policies(10), 1e-5)
+
+
+def test_each_year_matches_the_closed_form_of_constant_intensities():
+    product = Product(1.0, pension=2.0, death_benefit=3.0, entry_lump_sum=4.0)
+    value = valuation(constant_basis(0.02, 0.03, 0.25), product, 0.0)
+    life = Policies(*np.array([[60.2], [3.3], [np.nan], [1.0], [5.0]]))
+    flows = dict(zip(KINDS, TOLERANCE, project(value, "level", life)[:, :20], strict=True))
+    years = np.arange(21)
+    active = -np.diff(np.exp(-0.05 * years)) / 0.05
+    in_care = 0.02 / 0.2 * (active + np.diff(np.exp(-0.25 * years)) / 0.25)
+    assert flows["premiums"] == pytest.approx(5 * active)
+    assert flows["pensions"] == pytest.approx(2 * active)
+    assert flows["lump_sums"] == pytest.approx(4 * 0.02 * active)
+    assert flows["care_annuities"] == pytest.approx(in_care, rel=5e-4)
+    assert flows["death_benefits"] == pytest.approx(3 * (0.03 * active + 0.25 * in_care), rel=1e-4)
+
+
+def test_a_yearly_premium_falls_in_the_year_it_is_due():
+    product = Product(1.0, premium_term=5.0, frequency=1)
+    value = valuation(constant_basis(0, 0, 0.25), product, 0.0)
+    lives = Policies(*np.array([[60, 60], [3.01, 2.99], [np.nan] * 2, [1, 1], [1, 10]]))
+    assert project(value, "level", lives)[0, :3] == pytest.approx([11, 10, 0])
+
+
+def test_chunks_change_no_value(monkeypatch):
+    policies, rows = some_policies(50), np.arange(50)[::-1]
+    segments = [
+        portfolio.Segment(illustrative_table(), PRODUCTS["package"], "level", 0.02, rows, policies)
+    ]
+    whole = portfolio.policy_values(segments[0].valuation, "level", policies)
+    flows = portfolio.cash_flows(segments)
+    monkeypatch.setattr(portfolio, "POLICIES_A_CHUNK", 7)
+    monkeypatch.setattr(portfolio, "POLICIES_A_PROJECTION", 30)
+    assert portfolio.values(segments, 50) == pytest.approx(whole[:, ::-1], rel=1e-14)
+    assert portfolio.cash_flows(segments) == pytest.approx(flows, abs=1e-6)
+    unstressed = portfolio.stressed_reserves(segments, [Stress("none")])
+    assert unstressed.sum() == pytest.approx((whole[0] - whole[1]).sum())

@@ -1,0 +1,24 @@
+"""Policies of one product at a valuation date."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xladdin.core.arrays import Bools, Floats, Ints
+
+
+class Policies(NamedTuple):
+    """One entry a policy. `units` multiplies the product's amounts; `duration` is NaN if active."""
+
+    entry_age: Floats
+    time: Floats
+    duration: Floats
+    units: Floats
+    premium: Floats
+
+    @property
+    def in_care(self) -> Bools:
+        return ~np.isnan(self.duration)
+
+    def take(self, which: Bools | Ints | slice) -> "Policies":
+        return Policies(*(column[which] for column in self))

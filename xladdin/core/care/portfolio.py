@@ -1,0 +1,106 @@
+"""Reserves and cash flows of many policies, in chunks that any worker can value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.care.basis import Basis
+from xladdin.core.care.cash_flows import KINDS, project
+from xladdin.core.care.policies import Policies
+from xladdin.core.care.product import Product
+from xladdin.core.care.stress import Stress
+from xladdin.core.care.valuation import Payment, Valuation, valuation
+from xladdin.core.tasks import Mapper, in_turn
+
+POLICIES_A_CHUNK = 50_000
+POLICIES_A_PROJECTION = 250_000
+
+
+@dataclass(frozen=True)
+class Segment:
+    """Policies that share a basis and a product, and their `rows` in the portfolio."""
+
+    basis: Basis
+    product: Product
+    payment: Payment
+    interest: float
+    rows: Ints
+    policies: Policies
+
+    def chunks(self, size: int) -> list[Self]:
+        parts = (slice(start, start + size) for start in range(0, len(self.rows), size))
+        return [replace(self, rows=self.rows[at], policies=self.policies.take(at)) for at in parts]
+
+    @property
+    def valuation(self) -> Valuation:
+        return valuation(self.basis, self.product, self.interest)
+
+
+def values(segments: Sequence[Segment], count: int, mapper: Mapper = in_turn) -> Floats:
+    """Two rows: each policy's value of benefits and refunds, and of premiums."""
+    chunks = [chunk for segment in segments for chunk in segment.chunks(POLICIES_A_CHUNK)]
+    found = np.zeros((2, count))
+    for chunk, worth in zip(chunks, mapper(_values, chunks), strict=True):
+        found[:, chunk.rows] = worth
+    return found
+
+
+def stressed_reserves(
+    segments: Sequence[Segment], stresses: Sequence[Stress], mapper: Mapper = in_turn
+) -> Floats:
+    """A row a stress: the reserve of active lives and of lives in care, premiums unchanged."""
+    chunks = [chunk for segment in segments for chunk in segment.chunks(POLICIES_A_CHUNK)]
+    totals = np.zeros((len(stresses), 2))
+    for part in mapper(partial(_stressed, stresses), chunks):
+        totals += part
+    return totals
+
+
+def cash_flows(segments: Sequence[Segment], mapper: Mapper = in_turn) -> Floats:
+    """By kind and year: first the expected payments, then their present values."""
+    chunks = [chunk for segment in segments for chunk in segment.chunks(POLICIES_A_PROJECTION)]
+    years = max(len(chunk.basis.ages) for chunk in chunks) + 1
+    totals = np.zeros((2, len(KINDS), years))
+    for part in mapper(_projected, chunks):
+        totals[..., : part.shape[-1]] += part
+    return totals
+
+
+def policy_values(value: Valuation, payment: Payment, policies: Policies) -> Floats:
+    """Two rows: the value of benefits and refunds, and of premiums."""
+    worth = np.zeros((2, len(policies.time)))
+    in_care = policies.in_care
+    if in_care.any():
+        lives = policies.take(in_care)
+        claims = value.care_reserve(lives.entry_age, lives.time, lives.duration)
+        worth[0, in_care] = lives.units * claims
+    if not in_care.all():
+        lives = policies.take(~in_care)
+        value.require_active(lives.entry_age, lives.time)
+        refunds = lives.premium * value.refunds(lives.entry_age, lives.time, payment)
+        worth[0, ~in_care] = lives.units * value.benefits(lives.entry_age, lives.time) + refunds
+        worth[1, ~in_care] = lives.premium * value.income(lives.entry_age, lives.time, payment)
+    return worth
+
+
+def _values(chunk: Segment) -> Floats:
+    return policy_values(chunk.valuation, chunk.payment, chunk.policies)
+
+
+def _stressed(stresses: Sequence[Stress], chunk: Segment) -> Floats:
+    totals = []
+    for stress in stresses:
+        outgo, income = policy_values(
+            stress.applied(chunk.valuation), chunk.payment, chunk.policies
+        )
+        totals.append(np.bincount(chunk.policies.in_care, outgo - income, minlength=2))
+    return np.array(totals)
+
+
+def _projected(chunk: Segment) -> Floats:
+    values = (valuation(chunk.basis, chunk.product, rate) for rate in (0.0, chunk.interest))
+    return np.stack([project(value, chunk.payment, chunk.policies) for value in values])

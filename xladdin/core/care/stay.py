@@ -1,0 +1,175 @@
+"""Discounted values while a life stays in care, by age at entry and time in care."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, floats
+from xladdin.core.care.active import panels_a_year, sum_back
+from xladdin.core.care.basis import Basis, horizon
+from xladdin.core.care.mixture import GRADED_DURATIONS
+from xladdin.core.care.panels import Piecewise, gauss, panel_nodes
+from xladdin.core.care.scalars import INSTANT, Values, exp, interval, least, mean_decay, whole
+from xladdin.core.care.table import CareTable
+
+# A value by age at entry and by the index of a duration, and one by age at entry and duration.
+Lookup = Callable[[Values, Any], Values]
+CareTail = Callable[[Values, Values], Values]
+
+
+class Span(NamedTuple):
+    """Values at the start of a span of time in care, of what happens within it."""
+
+    kept: Values
+    annuity: Values
+    insurance: Values
+    increasing: Values  # of a death benefit equal to the time since the start
+
+
+@dataclass(frozen=True, eq=False)
+class Stay:
+    """The care state of a basis, at a force of interest."""
+
+    basis: Basis
+    force: float
+
+    def kept(self, entry_age: Values, duration: Values, later: Values) -> Values:
+        """The discounted probability of surviving in care from `duration` to `later`."""
+        cumulative = self.basis.care_cumulative
+        deaths = cumulative(entry_age, later) - cumulative(entry_age, duration)
+        return exp(-deaths - self.force * (later - duration))
+
+    def followed(self, entry_age: Values, duration: Values, later: Values) -> Values:
+        """As `kept`, but 0 once the basis no longer follows the life."""
+        limit = horizon(self.basis, entry_age)
+        within: Any = later < limit - INSTANT
+        kept: Values = self.kept(entry_age, duration, least(later, limit)) * within
+        return kept
+
+    def annuity(self, entry_age: Values, duration: Values) -> Values:
+        """The value of 1 a year paid continuously; Lucas (2021), section 6.6."""
+        span, _, edge = self._to_next_edge(entry_age, duration)
+        return span.annuity + span.kept * self._tails[0](entry_age, edge)
+
+    def insurance(self, entry_age: Values, duration: Values) -> Values:
+        """The value of 1 paid at death; section 6.7."""
+        span, _, edge = self._to_next_edge(entry_age, duration)
+        return span.insurance + span.kept * self._tails[1](entry_age, edge)
+
+    def increasing(self, entry_age: Values, duration: Values) -> Values:
+        """The value of a death benefit equal to the years that pass from now."""
+        span, width, edge = self._to_next_edge(entry_age, duration)
+        _, insurance, increasing = self._tails
+        later = width * insurance(entry_age, edge) + increasing(entry_age, edge)
+        return span.increasing + span.kept * later
+
+    def instalments(self, amount: CareTail, start: float, frequency: int) -> CareTail:
+        """The value, at one of the dates from `start` on, of `amount` a year paid at each."""
+        count = max(int((len(self.basis.ages) - start) * frequency), 0) + 1
+        dates = (start + np.arange(count) / frequency)[:, None]
+        flows, kept = [], []
+        for ages in np.array_split(self._entry_ages, len(self._entry_ages) // 100 + 1):
+            limit = horizon(self.basis, ages)
+            reached = np.minimum(dates, limit)
+            flows.append((dates < limit - INSTANT) * amount(ages, reached) / frequency)
+            kept.append(self.kept(ages, reached, reached + 1 / frequency))
+        totals = self._lookup(sum_back(np.hstack(flows), np.hstack(kept)))
+        # Half a period keeps the index clear of rounding.
+        return lambda entry_age, date: totals(
+            entry_age, whole((date - start) * frequency + 0.5, count)
+        )
+
+    @cached_property
+    def bends(self) -> tuple[float, ...]:
+        """The durations between which survival is smooth enough for ten nodes."""
+        return self.basis.bands if isinstance(self.basis, CareTable) else GRADED_DURATIONS
+
+    @cached_property
+    def edges(self) -> tuple[float, ...]:
+        """The bends, and the whole years at which following a life can end."""
+        years = len(self.basis.ages)
+        per_year = 1 if isinstance(self.basis, CareTable) else panels_a_year(self.basis)
+        regular = np.arange(years * per_year + 1) / per_year
+        return tuple(np.union1d(regular, np.minimum(self.bends, years)).tolist())
+
+    @cached_property
+    def _entry_ages(self) -> Floats:
+        """The ages at entry for which tails are kept: a table's rows, or a model's nodes."""
+        if isinstance(self.basis, CareTable):
+            return self.basis.ages
+        return panel_nodes(self.basis.first_age, self.basis.end_age, 1).ravel()
+
+    def _lookup(self, totals: Floats) -> Lookup:
+        """`totals` has a row for each duration and a column for each of the entry ages."""
+        basis = self.basis
+        if isinstance(basis, CareTable):
+            return lambda entry_age, index: totals[index, basis.row(entry_age)]
+        return Piecewise.through(
+            basis.first_age, 1, totals.T.reshape(len(basis.ages), -1, len(totals))
+        )
+
+    @cached_property
+    def _tails(self) -> tuple[Lookup, Lookup, Lookup]:
+        """The annuity, the insurance and the increasing insurance at each edge."""
+        edges = floats(self.edges)[:, None]
+        ages, starts, stops = np.broadcast_arrays(self._entry_ages, edges[:-1], edges[1:])
+        followed = starts < horizon(self.basis, ages)
+        spans = np.zeros((len(Span._fields), *ages.shape))
+        spans[:, followed] = self._span(ages[followed], starts[followed], stops[followed])
+        kept, annuity, insurance, increasing = spans
+        insurances = sum_back(insurance, kept)
+        increasing += kept * (stops - starts) * insurances[1:]
+        return (
+            self._lookup(sum_back(annuity, kept)),
+            self._lookup(insurances),
+            self._lookup(sum_back(increasing, kept)),
+        )
+
+    def _to_next_edge(self, entry_age: Values, duration: Values) -> tuple[Span, Values, Any]:
+        limit = horizon(self.basis, entry_age)
+        start = least(duration, limit)
+        edge = interval(self._starts, start) + 1
+        stop = least(self._edge_array[edge], limit)
+        return self._span(entry_age, start, stop), stop - start, edge
+
+    @cached_property
+    def _starts(self) -> tuple[float, ...]:
+        return self.edges[:-1]
+
+    @cached_property
+    def _edge_array(self) -> Floats:
+        return floats(self.edges)
+
+    def _span(self, entry_age: Values, start: Values, stop: Values) -> Span:
+        width = stop - start
+        if isinstance(self.basis, CareTable):
+            rate = self.basis.care_mortality_at(entry_age, start)
+            decay = (rate + self.force) * width
+            kept, level = exp(-decay), mean_decay(decay)
+            ramp = width * width * _mean_ramp(decay, level, kept)
+            return Span(kept, width * level, rate * width * level, rate * ramp)
+        nodes, weights = gauss(start, stop)
+        origin = floats(start)[..., None]
+        weights = weights * self.kept(floats(entry_age)[..., None], origin, nodes)
+        annuity, ramp = weights.sum(axis=-1), (weights * (nodes - origin)).sum(axis=-1)
+        kept = self.kept(entry_age, start, stop)
+        # The death benefits, integrated by parts.
+        insurance = 1 - kept - self.force * annuity
+        return Span(kept, annuity, insurance, annuity - width * kept - self.force * ramp)
+
+
+def _mean_ramp(decay: Values, level: Values, kept: Values) -> Values:
+    """The mean of t exp(-decay t) over 0 < t < 1, by its series where the formula cancels."""
+    small = decay * decay < 1e-6
+    series = 1 / 2 - decay * (1 / 3 - decay * (1 / 8 - decay / 30))
+    if isinstance(decay, float):
+        return series if small else (level - kept) / decay
+    return floats(np.divide(level - kept, decay, out=floats(series), where=np.logical_not(small)))
+
+
+@lru_cache(maxsize=64)
+def stay(basis: Basis, force: float) -> Stay:
+    return Stay(basis, force)
