@@ -56,6 +56,7 @@ def test_every_history_meets_its_target_and_balances(seed, uplift, interest):
     kept = plan.account[:, :-1] * (1 + interest) - plan.fixed[:, 1:]
     assert plan.account[:, 1:] == approx(kept - np.diag(plan.released)[:, 1:], abs=1e-12)
     assert not plan.account[:, -1].any()
+    assert plan.expected_value == approx(plan.premium)
 
 
 def test_an_uplift_of_one_is_fair_when_care_changes_nothing():

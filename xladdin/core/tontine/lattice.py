@@ -102,7 +102,8 @@ def _convolved(pool: Losses, total: int) -> Floats:
         return [scipy.special.expit(lost - escaped)]
 
     nobody = np.append(0.0, np.full(total, -np.inf))
-    return floats(chances(nobody, range(len(members))))[pool.counts[:, 0].cumsum() - 1]
+    each = chances(nobody, range(len(members)))
+    return floats(np.take(each, pool.counts[:, 0].cumsum() - 1))
 
 
 def _impossible() -> NumericError:

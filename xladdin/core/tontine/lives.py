@@ -1,11 +1,13 @@
 """A member's yearly probabilities of death and of onset, from a life table or a care basis."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, floats, mean_decay
 from xladdin.core.care.basis import Basis, require_covered
+from xladdin.core.care.table import CareTable
 from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError
 
@@ -58,43 +60,52 @@ def two_states(table: LifeTable, age: int) -> Lives:
 
 
 def active(basis: Basis, age: int) -> Lives:
-    """A life leaves the active state with probability 1 - exp(-incidence - mortality), split in
-    proportion to the two. Onset counts at the year's end, at the age reached then.
-    """
-    ages = _ages_from(basis, age)
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-    within = ages[:-1, None] + (nodes + 1) / 2
-    incidence = floats(basis.incidence_at(within)) @ weights / 2
-    mortality = floats(basis.mortality_at(within)) @ weights / 2
-    exposure = mean_decay(incidence + mortality)
+    """Onset counts at the year's end, and the life then follows the row of the age it has reached.
 
-    onset, time = np.indices((len(ages), len(ages)))
-    in_care = _care_death(basis, ages[onset], np.maximum(time - onset - 1.0, 0))
+    A life leaves the active state with probability 1 - exp(-incidence - mortality), which is split
+    in proportion to the two.
+    """
+    table, row, years = _start(basis, age)
+    incidence, mortality = table.incidence[row:-1], table.mortality[row:-1]
+    exposure = mean_decay(incidence + mortality)
+    onset, time = np.indices((years + 1, years + 1))
+    in_care = -np.expm1(-table.care_mortality[row + onset, np.maximum(time - onset - 1, 0)])
     death = np.where((onset > 0) & (time > onset), in_care, np.append(0.0, mortality * exposure))
     return Lives(age, death, np.append(0.0, incidence * exposure))
 
 
 def in_care(basis: Basis, age: int, years_in_care: int) -> Lives:
     """A member whose onset was counted `years_in_care` years ago."""
-    ages = _ages_from(basis, age)[:-1]
-    entry_age = float(age - years_in_care)
-    require_covered(basis, entry_age, "years_in_care", "the age at onset")
-    return _one_history(age, _care_death(basis, np.full_like(ages, entry_age), ages - entry_age))
+    table, row, years = _start(basis, age)
+    require_covered(basis, float(age - years_in_care), "years_in_care", "the age at onset")
+    rates = table.care_mortality[row - years_in_care, years_in_care : years_in_care + years]
+    return _one_history(age, -np.expm1(-rates))
+
+
+@lru_cache(maxsize=16)
+def by_whole_years(basis: Basis) -> CareTable:
+    """The basis's mean intensities over each year of age and, from each birthday, of duration."""
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    ages, durations = basis.ages[:, None], np.arange(len(basis.ages) + 1.0)
+    within = ages + (nodes + 1) / 2
+    return CareTable(
+        basis.first_age,
+        floats(basis.incidence_at(within)) @ weights / 2,
+        floats(basis.mortality_at(within)) @ weights / 2,
+        tuple(durations[:-1].tolist()),
+        np.diff(basis.care_cumulative(ages, durations)).clip(0),  # rounding may dip below 0
+    )
+
+
+def _start(basis: Basis, age: int) -> tuple[CareTable, int, int]:
+    """The yearly table, the row of `age` in it, and the years from there to the last age."""
+    require_covered(basis, float(age))
+    _require_a_year(age, basis.last_age - age)
+    return by_whole_years(basis), age - basis.first_age, basis.last_age - age
 
 
 def _one_history(age: int, rates: Floats) -> Lives:
     return Lives(age, np.append(0.0, rates)[None, :], np.zeros(len(rates) + 1))
-
-
-def _care_death(basis: Basis, entry_age: Floats, duration: Floats) -> Floats:
-    before, after = (basis.care_cumulative(entry_age, duration + year) for year in (0, 1))
-    return floats(-np.expm1(before - after))
-
-
-def _ages_from(basis: Basis, age: int) -> Floats:
-    require_covered(basis, float(age))
-    _require_a_year(age, basis.last_age - age)
-    return np.arange(age, basis.end_age, dtype=np.float64)
 
 
 def _require_a_year(age: int, years: int) -> None:

@@ -63,6 +63,13 @@ class Plan:
             (self.lives.presence * self.multiple).sum(0) @ (self.payoff * self.discount.cumprod())
         )
 
+    @property
+    def expected_value(self) -> float:
+        """Of all payments, those on death too. It is the premium, by theorems 7.1 and 7.3."""
+        presence = self.lives.presence
+        credits = _delayed(presence) * (self.mortality_credit + self.morbidity_credit)
+        return float((presence * self.fixed + credits).sum(0) @ self.discount.cumprod())
+
     def payoff_bought(self, premium: float) -> float:
         """The multiple of this plan that a single premium buys."""
         return premium / self.premium
