@@ -188,7 +188,7 @@ def fine_table(steps):
     fine = CareModel(
         0, 45 * steps - 1, rescaled(model.incidence), rescaled(model.mortality), groups
     )
-    return fine.table(tuple(steps * np.append(np.arange(0, 3, 1 / 48), np.arange(3, 40, 0.25))))
+    return fine.table(tuple(steps * np.append(np.arange(300) / 100, np.arange(60, 800) / 20)))
 
 
 def fine_benefits(product, steps):
