@@ -1,0 +1,94 @@
+"""A call from a cell gives a value or an error value, and `XA_ERRORS` says why."""
+
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from itertools import chain
+from typing import Annotated, Any, NamedTuple
+
+from udfs._registry import FUNCTIONS, worksheet_function
+from udfs._results import Result
+from xladdin.errors import InputError, NumericError
+from xladdin.inputs.cells import Cell, ErrorValue, Rows
+
+MOST_REASONS = 100
+LONGEST_REASON = 1000
+DAY_ZERO = datetime(1899, 12, 30)
+
+
+class Reason(NamedTuple):
+    cell: str
+    function: str
+    error: str
+    reason: str
+
+
+# Oldest first. A cell has one entry, which goes when its formula is mended.
+_log: dict[tuple[str, ...], Reason] = {}
+
+
+@worksheet_function("Help", example=tuple)
+def XA_ERRORS(watch: Annotated[None, lambda block: None] = None) -> Rows:
+    """Why XA_ formulas show errors, latest first: cell, function, error, reason.
+
+    It keeps the latest 100. No formula depends on an error's reason, so the list is renewed only
+    when it is entered again or a watched cell is recalculated.
+
+    Args:
+        watch: Cells whose recalculation renews the list, such as those that show errors.
+    """
+    return [Reason._fields, *reversed(_log.values())]
+
+
+def answer(name: str, cells: Sequence[Any], caller: str = "") -> Result:
+    """What the cell `caller` shows for a function of these arguments. It never raises.
+
+    A range is a sequence of rows. In the result None is a blank, and a date is its serial number.
+    """
+    function = FUNCTIONS.get(name)
+    if function is None:
+        reason = "this xladdin has no such function; install the add-in again"
+        return failure(Reason(caller, name, "#NAME?", reason))
+    if function.call is XA_ERRORS:
+        return XA_ERRORS()
+    for argument, given in zip(function.arguments, cells, strict=False):
+        if error := _first_error(given):
+            reason = f"{argument.name}: this holds {error.code}; mend the formula behind it"
+            return failure(Reason(caller, name, error.code, reason))
+    try:
+        result = function.call(*cells)
+    except InputError as error:
+        code = "#NUM!" if isinstance(error, NumericError) else "#VALUE!"
+        return failure(Reason(caller, name, code, str(error)))
+    except Exception as fault:
+        reason = f"a fault in xladdin; please report it: {type(fault).__name__}: {fault}"
+        return failure(Reason(caller, name, "#VALUE!", reason))
+    _log.pop((caller, name), None)
+    if isinstance(result, list):
+        return [[undated(cell) for cell in row] for row in result]
+    return undated(result)
+
+
+def undated(cell: Cell) -> Cell:
+    """A date as a spreadsheet holds it, in the 1900 system. Any other cell stays as it is."""
+    if isinstance(cell, datetime):
+        return (cell.replace(tzinfo=None) - DAY_ZERO) / timedelta(1)
+    return float((cell - DAY_ZERO.date()).days) if isinstance(cell, date) else cell
+
+
+def _first_error(given: Any) -> ErrorValue | None:
+    if not isinstance(given, list | tuple):
+        return given if isinstance(given, ErrorValue) else None
+    if ErrorValue not in map(type, chain.from_iterable(given)):
+        return None
+    return next(cell for row in given for cell in row if isinstance(cell, ErrorValue))
+
+
+def failure(entry: Reason) -> ErrorValue:
+    """Keep a reason for `XA_ERRORS`, and give the error value that its cell shows."""
+    entry = entry._replace(reason="; ".join(entry.reason.splitlines())[:LONGEST_REASON])
+    key = (entry.cell, entry.function) if entry.cell else entry
+    _log.pop(key, None)
+    _log[key] = entry
+    if len(_log) > MOST_REASONS:
+        del _log[next(iter(_log))]
+    return ErrorValue(entry.error)
