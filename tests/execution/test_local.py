@@ -71,7 +71,7 @@ def test_every_task_has_one_blas_thread_and_the_caller_keeps_its_own(eager, monk
 
 
 def test_an_arrays_layout_gives_the_same_sum_here_and_on_a_worker(eager):
-    strided = np.random.default_rng(1).random((30, 40, 50)).transpose(2, 0, 1)
+    strided = np.random.default_rng(1).random((40, 500))[::2].T
     with running_on(2):
         sums = run(partial(np.sum, axis=0), [strided] * 4)
     assert len({each.tobytes() for each in sums}) == 1
