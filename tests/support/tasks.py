@@ -52,7 +52,7 @@ def pool_figures(run=None):
     """The bytes of a simulation with every source of risk."""
     cohort = Cohort(published_model("hrs5-frailty"), 100)
     returns = Returns(np.full(len(cohort.ages), 0.04), 0.1)
-    pool = Pool.of([6500, 2500, 400, 600], [1, 2, 3, 4], cohort, 1 / 1.03, returns=returns)
+    pool = Pool.of([6500, 2500, 400, 600], [1, 2, 3, 4], cohort, 0.03, returns=returns)
     found = project(pool, 6_000, 5, run or mapper("paths"))
     return [
         array.tobytes()

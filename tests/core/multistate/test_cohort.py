@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from xladdin.core.interest import SpotCurve
 from xladdin.core.multistate.cohort import Cohort
 from xladdin.core.multistate.experience import Experience
 from xladdin.core.multistate.model import LogLinear, Model
@@ -27,7 +28,7 @@ def test_years_and_annuities_match_the_reference_values(data):
         cohort = Cohort(model, 65, row["female"] == "1", int(row["year"] or 2000))
         start, state = (model.states.index(NAMES[row[key]]) for key in ("start", "state"))
         years = cohort.years_in_states()[start]
-        found = [years[state], cohort.annuities(1 / 1.03)[0, start, state], years.sum()]
+        found = [years[state], cohort.annuities(0.03)[0, start, state], years.sum()]
         keys = ("years_in_state", "annuity_due_3pct", "life_expectancy")
         assert found == pytest.approx([float(row[key]) for key in keys], rel=1e-9), row
 
@@ -78,10 +79,10 @@ def test_probabilities_add_to_one_and_chain(name, age, years, female):
 
 def test_annuities_on_a_curve_are_sums_of_discounted_probabilities():
     cohort = Cohort(published_model("hrs5-trend"), 100)
-    factors = np.linspace(1.01, 0.9, 12)
-    prices = np.append(1, factors.cumprod())
+    terms, rates = np.arange(12.0), np.linspace(-0.01, 0.1, 12)
+    prices = (1 + rates) ** -terms
     expected = sum(prices[t] * cohort.probabilities(t)[:, :-1] for t in range(12))
-    np.testing.assert_allclose(cohort.annuities(factors)[0], expected, rtol=1e-13)
+    np.testing.assert_allclose(cohort.annuities(SpotCurve(terms, rates))[0], expected, rtol=1e-13)
 
 
 @pytest.mark.parametrize("age", [49, 111])

@@ -16,14 +16,14 @@ from xladdin.core.multistate.projection import first_chunk, project, project_ben
 from xladdin.core.multistate.published import PUBLISHED_MODELS, published_model
 from xladdin.errors import InputError
 
-V = 1 / 1.03
+RATE = 0.03
 THREE = Cohort(published_model("hrs3-static"), 65)
 FIVE = Cohort(published_model("hrs5-static"), 65)
 
 
 @pytest.fixture(scope="module")
 def slides():
-    return project(Pool.of([920, 80], [12_000, 36_000], THREE, V), 10_000, 1)
+    return project(Pool.of([920, 80], [12_000, 36_000], THREE, RATE), 10_000, 1)
 
 
 def test_the_static_age_75_row_of_table_1_reproduces_within_4_percent(slides):
@@ -48,26 +48,26 @@ def test_mean_survivors_are_those_of_the_model(slides):
 def test_two_states_give_group_self_annuitisation():
     mortality = np.linspace(0.05, 1, 20)
     cohort = Cohort(Model.of([("alive", "dead")], 80, 99, mortality[:, None]), 80)
-    pool = Pool.of([10**7], [100], cohort, V, returns=Returns(np.full(20, 0.05), 0.1))
+    pool = Pool.of([10**7], [100], cohort, RATE, returns=Returns(np.full(20, 0.05), 0.1))
     paths = first_chunk(pool, 20, 1)
     realised = paths.members[1:, 0] / paths.members[:-1, 0]
     # Piggott, Valdez and Detzel (2005): B' = B (1 + R) / (1 + r) p / p*
-    steps = paths.growth[:-1] * V * np.exp(-mortality[:-1, None]) / realised
+    steps = paths.growth[:-1] / 1.03 * np.exp(-mortality[:-1, None]) / realised
     np.testing.assert_allclose(paths.benefits[1:, 0], 100 * steps.cumprod(axis=0), rtol=1e-12)
 
 
 def test_benefits_stay_level_when_experience_is_the_basis():
-    annuities, benefits = FIVE.annuities(V), np.array([12.0, 24, 36, 48])
+    annuities, benefits = FIVE.annuities(RATE), np.array([12.0, 24, 36, 48])
     members = np.array([650, 250, 40, 60])
     moves = members[:, None] * FIVE.yearly[0, :, :-1]
-    carried = members * (annuities[0] @ benefits - benefits) / V
+    carried = members * (annuities[0] @ benefits - benefits) * 1.03
     shared, rules = share(moves[..., None], carried[:, None], benefits[:, None], annuities[1])
     np.testing.assert_allclose(shared[:, 0], benefits, rtol=1e-12)
     assert rules.tolist() == [Rule.MATRIX]
 
 
 def test_a_path_follows_the_slides_equation_1():
-    pool = Pool.of([650, 250, 40, 60], [12, 24, 36, 48], FIVE, V)
+    pool = Pool.of([650, 250, 40, 60], [12, 24, 36, 48], FIVE, RATE)
     paths = first_chunk(pool, 3, 1)
     account, benefit = pool.premiums, pool.benefits
     for t in range(10):
@@ -121,9 +121,7 @@ def test_money_is_conserved_on_every_path(names, counts, interest, volatility):
     size = len(pricing.model.states)
     counts[size - 1] += 1
     returns = Returns(np.linspace(-0.1, 0.1, len(pricing.ages)), volatility)
-    pool = Pool.of(
-        counts[:size], [1, 2, 3, 4][:size], pricing, 1 / (1 + interest), experience, returns
-    )
+    pool = Pool.of(counts[:size], [1, 2, 3, 4][:size], pricing, interest, experience.model, returns)
     paths = first_chunk(pool, 50, 1)
     fund = np.full(50, pool.fund)
     for members, benefits, growth, annuities in zip(
@@ -142,25 +140,23 @@ def test_the_projection_would_notice_a_leak(slides, monkeypatch):
 
     monkeypatch.setattr(recursion, "share", leaking)
     assert slides.largest_gap < 1e-13
-    assert project(Pool.of([920, 80], [1, 3], THREE, V), 5, 1).largest_gap > 1e-3
+    assert project(Pool.of([920, 80], [1, 3], THREE, RATE), 5, 1).largest_gap > 1e-3
 
 
 def test_a_lone_member_leaves_what_is_not_drawn():
     cohort = Cohort(Model.of([("alive", "dead")], 99, 100, np.full((2, 1), np.log(2))), 99)
     # The premium is 1.5 and 1 is drawn. Half the time death then leaves a third of the fund.
-    assert project(Pool.of([1], [1], cohort, 1.0), 10_000, 1).left_over == pytest.approx(
-        1 / 6, 0.04
-    )
+    assert project(Pool.of([1], [1], cohort, 0), 10_000, 1).left_over == pytest.approx(1 / 6, 0.04)
 
 
 def test_states_that_nobody_can_reach_are_left_out():
-    pool = Pool.of([0, 900, 0, 100], [0, 2, 0, 4], FIVE, V)
+    pool = Pool.of([0, 900, 0, 100], [0, 2, 0, 4], FIVE, RATE)
     assert pool.states == ("ill", "ill and disabled")
     assert project(pool, 100, 1).ever[10].tolist() == [100, 0, 0, 0]
 
 
 def test_lognormal_returns_have_the_stated_mean_and_leave_the_moves_alone():
-    pool = Pool.of([920, 80], [1, 3], THREE, V)
+    pool = Pool.of([920, 80], [1, 3], THREE, RATE)
     risky = first_chunk(replace(pool, returns=Returns(np.full(46, 0.06), 0.2)), 1_000, 1)
     assert risky.growth.mean() == pytest.approx(1.06, abs=0.004)
     assert np.log(risky.growth).std() == pytest.approx(0.2, abs=0.004)
@@ -168,7 +164,7 @@ def test_lognormal_returns_have_the_stated_mean_and_leave_the_moves_alone():
 
 
 def test_the_band_narrows_with_the_root_of_the_pools_size():
-    pool = Pool.of([920, 80], [1, 3], replace(THREE, age=95), V)
+    pool = Pool.of([920, 80], [1, 3], replace(THREE, age=95), RATE)
     small, large = (project_benefits(pool.resized(n), 2_000, 1) for n in (10**5, 10**7))
     assert small.deviation[5] / large.deviation[5] == pytest.approx([10, 10], rel=0.1)
     assert pool.resized(7).members.tolist() == [6, 1]
@@ -180,10 +176,10 @@ def test_the_band_narrows_with_the_root_of_the_pools_size():
         ([0, 0], [1, 3], None, "members: the pool has 0 members"),
         ([10**8, 1], [1, 3], None, "from 1 to 100,000,000"),
         ([10, 0], [1, 0], None, "members can be disabled"),
-        ([10, 1], [1, 3], FIVE, "experience_model: its states are healthy, ill"),
-        ([10, 1], [1, 3], Cohort(replace(THREE.model, last_age=90), 65), "ends at age 90"),
+        ([10, 1], [1, 3], FIVE.model, "experience_model: its states are healthy, ill"),
+        ([10, 1], [1, 3], replace(THREE.model, last_age=90), "the pool needs ages 65 to 110"),
     ],
 )
 def test_bad_pools_are_refused(members, benefits, experience, message):
     with pytest.raises(InputError, match=message):
-        Pool.of(members, benefits, THREE, V, experience)
+        Pool.of(members, benefits, THREE, RATE, experience)

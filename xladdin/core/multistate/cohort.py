@@ -4,14 +4,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats, floats
+from xladdin.core.interest import SpotCurve, discount
 from xladdin.core.life.table import FRAGMENT_BELOW
 from xladdin.core.multistate.model import LogLinear, Model
-from xladdin.errors import InputError
+from xladdin.errors import InputError, NumericError
 
 DEFAULT_YEAR = 2022
+_HIGHEST_PRICE = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,13 +95,18 @@ class Cohort:
             reached[:, -1] += died
         return reached
 
-    def annuities(self, discount: ArrayLike) -> Floats:
-        """A(t) = I + v(t) P(t) A(t + 1), by year, start state and paying state.
+    def discount_factors(self, interest: float | SpotCurve) -> Floats:
+        """v(t), the value at the start of each year of 1 at its end."""
+        with np.errstate(over="ignore"):
+            prices = discount(interest, np.arange(len(self.ages) + 1))
+        if prices.max() > _HIGHEST_PRICE:
+            raise NumericError("this rate is too far below zero to give a value", "interest")
+        return prices[1:] / prices[:-1]
 
-        These are annuities-due of 1. `discount` is one year's factor v, or one for each year.
-        """
+    def annuities(self, interest: float | SpotCurve) -> Floats:
+        """Annuities-due A(t) = I + v(t) P(t) A(t + 1), by year, start state and paying state."""
         self.require_whole_life()
-        factors = np.broadcast_to(floats(discount), self.ages.shape)
+        factors = self.discount_factors(interest)
         values = np.tile(np.eye(len(self.model.states)), (len(factors), 1, 1))
         for t in reversed(range(len(factors) - 1)):
             values[t] += factors[t] * self.yearly[t, :, :-1] @ values[t + 1]
@@ -108,4 +114,4 @@ class Cohort:
 
     def years_in_states(self) -> Floats:
         """Expected years by start state and state, counting moves at the middle of their year."""
-        return floats(self.annuities(1.0)[0] - np.eye(len(self.model.states)) / 2)
+        return floats(self.annuities(0)[0] - np.eye(len(self.model.states)) / 2)

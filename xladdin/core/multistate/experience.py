@@ -21,14 +21,19 @@ _WIDEST_LOG_DEVIATION = 2
 
 @dataclass(frozen=True, eq=False)
 class Returns:
-    """1 + R(t) = (1 + mean(t)) exp(volatility Z - volatility^2 / 2), independent between years."""
+    """1 + R(t) = (1 + mean(t)) exp(volatility Z - volatility^2 / 2), independent between years.
 
-    mean: Floats
+    The last `mean` holds for all later years. None stands for the rates that price the pool.
+    """
+
+    mean: Floats | None = None
     volatility: float = 0
 
-    def growth(self, generator: np.random.Generator, paths: int) -> Floats:
-        """1 + R, by year and path."""
-        growth = np.repeat(1 + self.mean[:, None], paths, axis=1)
+    def growth(self, generator: np.random.Generator, discount: Floats, paths: int) -> Floats:
+        """1 + R, by path, for each year of the pricing factors `discount`."""
+        years = np.arange(len(discount))
+        mean = 1 / discount if self.mean is None else 1 + self.mean.take(years, mode="clip")
+        growth = np.repeat(mean[:, None], paths, axis=1)
         if self.volatility:
             growth *= generator.lognormal(-(self.volatility**2) / 2, self.volatility, growth.shape)
         return growth
@@ -49,7 +54,7 @@ class Experience:
     @classmethod
     def of(cls, cohort: Cohort, states: Ints) -> Self:
         """The experience of some of the model's `states`, which must lead to no others."""
-        part = (..., *np.ix_(states, np.append(states, -1)))
+        part: Any = (..., *np.ix_(states, np.append(states, -1)))
         law = cohort.model.law
         years = len(cohort.ages)
         if not isinstance(law, LogLinear) or not law.alpha.any():

@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from xladdin.core.arrays import Bools, Floats, floats
+from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError
 
 DEAD = "dead"
@@ -65,6 +66,13 @@ class Model:
         names = (*states, DEAD)
         pairs = tuple((names.index(source), names.index(target)) for source, target in moves)
         return cls(states, pairs, first_age, last_age, law)
+
+    @classmethod
+    def from_life_table(cls, table: LifeTable) -> Self:
+        """Two states, with the table's yearly probabilities."""
+        rates = table.closed_qx[: table.end_age - table.first_age]
+        intensities = -np.log1p(-np.minimum(rates, np.nextafter(1, 0)))
+        return cls(("alive",), ((0, 1),), table.first_age, table.end_age - 1, intensities[:, None])
 
     @property
     def move_names(self) -> list[tuple[str, str]]:

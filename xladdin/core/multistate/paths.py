@@ -64,7 +64,7 @@ def simulate(pool: Pool, chunk: Chunk) -> Paths:
     paths = Paths(
         members=np.empty((years, states, chunk.size)),
         benefits=np.empty((years, states, chunk.size)),
-        growth=pool.returns.growth(chunk.generator(_RETURNS), chunk.size),
+        growth=pool.returns.growth(chunk.generator(_RETURNS), pool.discount, chunk.size),
         rules=np.full((years, chunk.size), Rule.MATRIX),
         first_moves=np.zeros((years, states, states)),
     )

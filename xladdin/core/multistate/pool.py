@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats, Ints, floats
+from xladdin.core.interest import SpotCurve
 from xladdin.core.multistate.cohort import Cohort
 from xladdin.core.multistate.experience import Experience, Returns
+from xladdin.core.multistate.model import Model
 from xladdin.errors import InputError, NumericError
 
 MOST_MEMBERS = 100_000_000
@@ -19,13 +21,14 @@ _WORST_CONDITION = 1e6
 class Pool:
     """A closed pool of one cohort. It has only the states that its members can reach.
 
-    `annuities` is A(t) on the pricing model, for each of its ages.
+    `discount` and `annuities` are the pricing basis's v(t) and A(t), for each of its ages.
     """
 
     age: int
     states: tuple[str, ...]
     members: Ints
     benefits: Floats
+    discount: Floats
     annuities: Floats
     experience: Experience
     returns: Returns
@@ -36,36 +39,32 @@ class Pool:
         members: ArrayLike,
         benefits: ArrayLike,
         pricing: Cohort,
-        discount: ArrayLike,
-        experience: Cohort | None = None,
+        interest: float | SpotCurve,
+        experience_model: Model | None = None,
         returns: Returns | None = None,
     ) -> Self:
         """Experience follows the pricing model, and returns its interest, unless they are given."""
-        members, benefits = np.asarray(members, dtype=np.int64), floats(benefits)
-        experience = experience or pricing
+        members, actual = np.asarray(members, dtype=np.int64), experience_model or pricing.model
         _require_members(members)
-        _require_alike(pricing, experience)
-        annuities = pricing.annuities(discount)
-        reachable = pricing.model.reachable | experience.model.reachable
-        reachable = np.linalg.matrix_power(reachable, len(members))[:-1, :-1]
-        kept = np.flatnonzero(reachable[members > 0].any(axis=0))
-        states = tuple(pricing.model.states[state] for state in kept)
-        _require_benefits(states, benefits[kept])
-        annuities = annuities[:, kept][:, :, kept]
-        if not np.linalg.cond(annuities).max() < _WORST_CONDITION:
-            raise NumericError(
-                "at this interest the annuity matrix has no reliable inverse", "interest"
-            )
-        returns = returns or Returns(np.broadcast_to(1 / floats(discount) - 1, len(annuities)))
-        return cls(
-            pricing.age,
-            states,
-            members[kept],
-            benefits[kept],
-            annuities,
-            Experience.of(experience, kept),
-            returns,
+        _require_alike(pricing, actual)
+        either = np.linalg.matrix_power(pricing.model.reachable | actual.reachable, len(members))
+        kept = np.flatnonzero(either[:-1, :-1][members > 0].any(axis=0))
+        pool = cls(
+            age=pricing.age,
+            states=tuple(pricing.model.states[state] for state in kept),
+            members=members[kept],
+            benefits=floats(benefits)[kept],
+            discount=pricing.discount_factors(interest),
+            annuities=pricing.annuities(interest)[:, kept[:, None], kept],
+            experience=Experience.of(replace(pricing, model=actual), kept),
+            returns=returns or Returns(),
         )
+        _require_benefits(pool.states, pool.benefits)
+        if not np.linalg.cond(pool.annuities).max() < _WORST_CONDITION:
+            raise NumericError(
+                "at this rate the annuity matrix has no reliable inverse", "interest"
+            )
+        return pool
 
     @property
     def ages(self) -> Ints:
@@ -105,17 +104,17 @@ def _require_benefits(states: tuple[str, ...], benefits: Floats) -> None:
             )
 
 
-def _require_alike(pricing: Cohort, experience: Cohort) -> None:
-    ours, theirs = pricing.model, experience.model
+def _require_alike(pricing: Cohort, theirs: Model) -> None:
+    ours = pricing.model
     if [s.casefold() for s in theirs.states] != [s.casefold() for s in ours.states]:
         raise InputError(
             f"its states are {', '.join(theirs.states)}; those of the pricing model are wanted, "
             f"in the same order: {', '.join(ours.states)}",
             "experience_model",
         )
-    if theirs.last_age < ours.last_age:
+    if theirs.first_age > pricing.age or theirs.last_age < ours.last_age:
         raise InputError(
-            f"it ends at age {theirs.last_age}, and the pricing model at {ours.last_age}; "
-            "it must go at least as far",
+            f"it runs from age {theirs.first_age} to {theirs.last_age}; "
+            f"the pool needs ages {pricing.age} to {ours.last_age}",
             "experience_model",
         )
