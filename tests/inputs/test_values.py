@@ -190,6 +190,8 @@ def test_a_header_is_known_in_any_case_and_with_a_unit(data, case, gap):
         "qx (%)": 100,
         "qx ‰": 1000,
         "qx_per_mille": 1000,
+        "1000 q(x)": 1000,
+        "qx * 1000": 1000,
         "rate per 1,000": 1000,
         "pour 100 000 survivants": 100_000,
         "je 100.000": 100_000,

@@ -16,6 +16,8 @@ _UNIT = re.compile(
     r"(?<![a-z])(ages?|aged|years?( old)?|yrs?|y|ans?|jaar|jaren|jahre?n?|j|alter|leeftijd)"
     r"(?![a-z])\.?"
 )
+# Most cells of a table are such numbers, and are soon dismissed.
+_NO_AGE = re.compile(r"|[1-9][0-9]{3,}|[0-9]+[.,]0*[1-9][0-9]*")
 _ABOVE = "over|older|above|more|up|plus|ouder|meer|alter|mehr|daruber"
 _FORMS = {
     "one": re.compile(r"(\d+)"),
@@ -42,7 +44,7 @@ class Band(NamedTuple):
 def band_of(cell: Cell) -> Band | None:
     """The ages that a cell stands for, if any."""
     if isinstance(cell, str):
-        band = _from_text(cell)
+        band = None if _NO_AGE.fullmatch(cell) else _from_text(cell)
     else:
         band = _from_number(cell) if isinstance(cell, float | int | Real) else None
     possible = band and 0 <= band.first <= min(band.last, OLDEST) and not isinstance(cell, bool)

@@ -12,7 +12,7 @@ from xladdin.errors import InputError, Problems, Where
 from xladdin.inputs.ages import Band, gap_between, read_band
 from xladdin.inputs.cells import Block, Cell, ErrorValue, Unreadable, is_blank, shown, to_text
 from xladdin.inputs.layout.body import OVERLONG, read_body
-from xladdin.inputs.layout.header import Header, find_header, has_header, matches
+from xladdin.inputs.layout.header import Header, find_header, header_rows, matches
 from xladdin.inputs.layout.labels import is_missing, is_value, spelling
 from xladdin.inputs.layout.notation import Notation, decimal_of, scale_of
 from xladdin.inputs.layout.options import how_to_choose
@@ -47,7 +47,7 @@ class Columns:
     @staticmethod
     def has(block: Block, names: Sequence[str]) -> bool:
         """Whether some row of the block holds all these headers."""
-        return has_header(block, names)
+        return any(header_rows(block, names))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -114,7 +114,7 @@ class Columns:
         """The column's ages, which must be whole and consecutive."""
         if self.first_age is not None:
             return self.first_age + np.arange(len(self), dtype=np.int64)
-        bands = self._bands(name)
+        bands = self.bands(name)
         for row, band in enumerate(bands):
             if band.width > 1:
                 message = f"the age is {shown(self.cells(name)[row])}; single ages are wanted"
@@ -130,7 +130,7 @@ class Columns:
 
         This suits rates and costs a head, and never counts or totals.
         """
-        bands = self._bands("age")
+        bands = self.bands("age")
         order = sorted(range(len(self)), key=bands.__getitem__)
         bands, rows = [bands[at] for at in order], [self.rows[at] for at in order]
         replace(self, rows=rows)._require_consecutive(bands, "age")
@@ -139,7 +139,8 @@ class Columns:
         each = [row for row, band in zip(rows, bands, strict=True) for _ in range(band.width)]
         return replace(self, rows=each, first_age=bands[0].first)
 
-    def _bands(self, name: Column) -> list[Band]:
+    def bands(self, name: Column) -> list[Band]:
+        """The age, or band of ages, of each row."""
         bands, problems = [], Problems()
         for row, cell in enumerate(self.cells(name)):
             try:

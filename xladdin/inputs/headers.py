@@ -42,10 +42,12 @@ _FILLER = re.compile(
 )
 _PER = r"(?<![a-z])(?:per|pour|pro|je|par|op|auf|sur|p\.|[(\[] ?/) ?"
 _POWER = r"1((?:[ .,']?000|00?)(?:[ .,']?000)?)(?![.,]?\d)"
+_THOUSAND = r"1[ .,]?000\b(?![ .,]?\d)"
 _SCALE = re.compile(
     rf"{_PER}{_POWER}"
     r"|(?<!\d)(?<!\d )(?P<cent>%(?!o)|\b(?:per ?cent|pour ?cent|procent|prozent|pct)\b)"
-    r"|(?P<mille>‰|%o|\b(?:per|pour|pro) ?(?:mille?|thousand|duizend|tausend)\b)"
+    r"|(?P<mille>‰|%o|\b(?:per|pour|pro) ?(?:mille?|thousand|duizend|tausend)\b"
+    rf"|\b1[ .,]?000 ?[*x.]? ?(?=[qm] ?\(?[xy]\b)|(?<=[qm][xy]) ?[*x] ?{_THOUSAND})"
 )
 
 

@@ -7,13 +7,27 @@ from xladdin.core.life.laws import SULT
 from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError, Where
 from xladdin.inputs import parsers
-from xladdin.inputs.cells import Block, Cell, shown
+from xladdin.inputs.cells import Block, Cell, shown, to_text
 from xladdin.inputs.columns import Columns
+from xladdin.inputs.headers import stated_scale
 from xladdin.inputs.laws import names_a_law, read_law_table
+from xladdin.inputs.layout.header import header_rows
+from xladdin.inputs.layout.labels import joined, year_in
 from xladdin.inputs.life_layouts import read_life_table
+from xladdin.inputs.life_layouts.measures import measure_in
+from xladdin.inputs.numerals import is_number
 from xladdin.inputs.published import published
 from xladdin.inputs.reading import note
-from xladdin.inputs.values import NON_NEGATIVE, PROBABILITY, RATE, YEAR, Bounds
+from xladdin.inputs.soa import chosen_part, confirm_choices, read_document
+from xladdin.inputs.values import (
+    NON_NEGATIVE,
+    PROBABILITY,
+    RATE,
+    WHOLE_AGE,
+    YEAR,
+    Bounds,
+    to_number,
+)
 from xladdin.inputs.xtbml import Mortality, generational
 
 AGE_SHIFT = Bounds(-30, 30, whole=True)
@@ -21,13 +35,24 @@ AGE_SHIFT = Bounds(-30, 30, whole=True)
 
 def read_table(block: Block) -> LifeTable:
     """One life table; of a select table, the ultimate rates."""
-    return life_table(read_mortality(block), block.origin)
+    return life_table(read_mortality(block), block.where)
 
 
 def read_mortality(block: Block) -> Mortality:
+    """Death rates in any form. The option `selection_age` follows one life of a select table."""
+    mortality = _mortality(block)
+    if "selection_age" not in block.options:
+        return mortality
+    age = to_number(block.options["selection_age"], block.where, WHOLE_AGE, "selection_age")
+    return life_table(mortality, block.where, int(age))
+
+
+def _mortality(block: Block) -> Mortality:
     if block.is_single:
         return _named(block)
-    if names_a_law(block):
+    if document := read_document(block):
+        return document.mortality(chosen_part(block))
+    if len(block.sheets) == 1 and names_a_law(block):
         return read_law_table(block)
     if Columns.has(block, ["age", "ultimate"]):
         return _select_table(Columns.find(block, ["age", "ultimate"]))
@@ -36,13 +61,21 @@ def read_mortality(block: Block) -> Mortality:
 
 def read_generations(block: Block) -> Mortality:
     """As `read_mortality`, but a grid of ages by years is read whole."""
-    is_grid = not block.is_single and not block.options and Columns.has(block, ["age"])
-    surface = _by_year(Columns.find(block, ["age"]), NON_NEGATIVE, np.nan) if is_grid else None
-    if surface is None:
+    if (
+        block.is_single
+        or {"year", "column", "measure"} & set(block.options)
+        or read_document(block)
+    ):
         return read_mortality(block)
-    table = generational(surface)
+    if not _is_grid_by_year(block):
+        return read_mortality(block)
+    columns = Columns.find(block, ["age"])
+    titles = " ".join(map(joined, columns.block.head[: columns.header.row]))
+    if measure_in(titles) == "mx" or stated_scale(titles) != 1 or "scale" in block.options:
+        return read_mortality(block)  # which knows such rates, one year at a time
+    table = generational(_by_year(columns, NON_NEGATIVE, np.nan))
     if not table.by_birth:
-        _by_year(Columns.find(block, ["age"]), PROBABILITY, np.nan)
+        _by_year(columns, PROBABILITY, np.nan)
     return table
 
 
@@ -54,9 +87,11 @@ def read_improvement(block: Block) -> Surface:
             note(f"Improvement: {found[0].name} ({cell.strip()}).")
             return found[0].improvement(found[1])
         return Surface(np.array([0]), np.array([0]), np.array([[parsers.number(RATE)(block)]]))
-    if by_year := _by_year(Columns.find(block, ["age"]), RATE, None):
-        return by_year
-    columns = Columns.find(block, ["age", "improvement"])
+    if document := read_document(block):
+        return document.improvement(chosen_part(block))
+    if _is_grid_by_year(block):
+        return _by_year(Columns.find(block, ["age"]), RATE, None)
+    columns = Columns.find(block, ["age", "improvement"]).by_age()
     return Surface(columns.ages(), np.array([0]), columns.numbers("improvement", RATE)[:, None])
 
 
@@ -103,10 +138,12 @@ def table_rows(table: LifeTable) -> list[list[Cell]]:
 def _named(block: Block) -> Mortality:
     name = parsers.text(block)
     if name.upper() == "SULT":
+        confirm_choices(block, "Standard Ultimate Life Table")
         return SULT
     if found := published(name, block.origin):
+        confirm_choices(block, found[0].name)
         note(f"Life table: {found[0].name} ({name}).")
-        return found[0].mortality(found[1])
+        return found[0].mortality(found[1] or chosen_part(block))
     wanted = 'a range with the headers age and qx, "SULT", or a name such as "soa:1580"'
     raise InputError(f"{shown(block.single())} is not a life table; give {wanted}", block.origin)
 
@@ -123,10 +160,17 @@ def _select_table(columns: Columns) -> SelectTable:
     return SelectTable(Surface(ages, np.arange(len(durations)), select), ultimate)
 
 
-def _by_year(columns: Columns, bounds: Bounds, blank: float | None) -> Surface | None:
+def _is_grid_by_year(block: Block) -> bool:
+    """Whether ages run down and years across."""
+    headers = header_rows(block, ["age"])
+    years = (
+        [cell for cell in row if year_in(to_text(cell)) and is_number(cell)] for row in headers
+    )
+    return any(len(found) > 1 for found in years)
+
+
+def _by_year(columns: Columns, bounds: Bounds, blank: float | None) -> Surface:
     years = {at: int(year) for at, year in columns.numeric_headers().items() if YEAR.admits(year)}
-    if len(years) < 2:
-        return None
     if (np.diff(list(years.values())) <= 0).any():
         raise InputError("the years must rise from left to right", columns.header_place("age"))
     values = np.column_stack([columns.numbers(at, bounds, blank) for at in years])

@@ -1,61 +1,36 @@
-"""An xlsx file as a workbook to read."""
+"""A workbook file to read: xlsx, or ods as LibreOffice saves it."""
 
-import warnings
-from io import BytesIO
+import re
 from pathlib import Path
-from typing import Any
-from zipfile import BadZipFile
 
-from xladdin.errors import InputError, Place
-from xladdin.inputs.cells import Block, Cell, ErrorValue
+from xladdin.errors import Place
+from xladdin.inputs.cells import Block
+from xladdin.inputs.files.formats import format_of
+from xladdin.inputs.files.sheet_xml import column_number
+from xladdin.inputs.files.workbook import Workbook
 
-UNCOMPUTED = ErrorValue("a formula with no stored value", "recalculate the workbook and save it")
+# Inputs!$B$5 and 'My inputs'!$B$5 in xlsx; $Inputs.$B$5 in ods.
+_REFERENCE = re.compile(
+    r"[=$]?(?:'(?P<quoted>(?:[^']|'')+)'|(?P<plain>[^'!]+?))[!.]\$?(?P<column>[A-Z]{1,3})\$?(?P<row>\d+)"
+    r"(:.*)?"
+)
 
 
 class XlsxFile:
     def __init__(self, path: Path) -> None:
         self.path = path
-        try:
-            content = path.read_bytes()
-            self._values, self._formulas = (_load(content, only) for only in (True, False))
-        except OSError as error:
-            raise InputError(f"this cannot be read ({error.strerror})", str(path)) from None
-        except (BadZipFile, KeyError, ValueError):
-            raise InputError("this is not a whole xlsx workbook", str(path)) from None
-        self._sheets: dict[str, Block] = {}
+        format = format_of(path, expected=("xlsx", "ods"))
+        self._book = Workbook(path, format)
 
     def sheet_names(self) -> list[str]:
-        return [sheet.title for sheet in self._values.worksheets]
+        return self._book.sheet_names
 
     def sheet(self, name: str) -> Block:
-        if name not in self._sheets:
-            pairs = zip(self._values[name].rows, self._formulas[name].rows, strict=True)
-            rows = [list(map(_cell, values, formulas)) for values, formulas in pairs]
-            self._sheets[name] = Block(rows, Place(name))
-        return self._sheets[name]
+        return Block(self._book.rows(name), Place(name), self._book.options)
 
     def locate(self, name: str) -> Place | None:
-        from openpyxl.utils import range_boundaries
-
-        for defined in self._values.defined_names.values():
-            if defined.name.casefold() == name and "#REF!" not in defined.value:
-                for sheet, address in defined.destinations:
-                    column, row, *_ = range_boundaries(address)
-                    return Place(sheet.replace("''", "'"), (row or 1) - 1, (column or 1) - 1)
-        return None
-
-
-def _load(content: bytes, data_only: bool) -> Any:
-    from openpyxl import load_workbook
-
-    with warnings.catch_warnings(action="ignore"):  # about parts that it would lose on saving
-        return load_workbook(BytesIO(content), read_only=True, data_only=data_only)
-
-
-def _cell(stored: Any, written: Any) -> Cell:
-    if stored.data_type == "e":
-        return ErrorValue(stored.value)
-    if stored.value is None and written.data_type == "f" and stored.data_type != "str":
-        return UNCOMPUTED
-    value: Cell = stored.value
-    return value
+        found = _REFERENCE.fullmatch(self._book.defined_names.get(name, ""))
+        if not found:
+            return None
+        sheet = found["plain"] or found["quoted"].replace("''", "'")
+        return Place(sheet, int(found["row"]) - 1, column_number(found["column"]))

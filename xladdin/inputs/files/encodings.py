@@ -13,7 +13,7 @@ _MARKS = {
 }
 # What Excel writes as CSV on Windows, as "CSV (Macintosh)" and as "CSV (MS-DOS)".
 _CODE_PAGES = ("cp1252", "mac-roman", "cp850")
-_USUAL = frozenset("àâäçéèêëîïôöùûüßÂÄÉËÖÜ€£‰©°\xa0\u2013\u2019")
+_USUAL = frozenset("àâäçéèêëîïôöùûüßÂÄÉËÖÜ€£‰©°\xa0\u2013\u2019\u201c\u201d")
 _ASCII = bytes(range(128))
 
 

@@ -2,7 +2,7 @@
 
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Literal
@@ -54,11 +54,13 @@ def opening(path: Path) -> Iterator[None]:
         raise InputError(DAMAGED, path.name) from None
 
 
-def format_of(path: Path) -> Format:
+def format_of(path: Path, expected: Sequence[Format] = ()) -> Format:
     """The format of a file that is within the limits, and is what its name says."""
     with opening(path), path.open("rb") as file:
         limits.require_bytes(path.stat().st_size, limits.FILE_BYTES, "the file", path.name)
         found = _by_content(file.read(4096), path)
+    if expected and found not in expected:
+        raise InputError(f"the file is {_NAMES[found][0]}, not {_NAMES[expected[0]][0]}", path.name)
     named = SUFFIXES.get(path.suffix.lower(), found)
     if found != named:
         name, suffix = _NAMES[found]

@@ -76,12 +76,12 @@ def survey_ods(content: IO[bytes]) -> dict[str, Survey]:
     surveys, survey, row = {}, Survey(), 0
     for _, element in ElementTree.iterparse(content):
         if element.tag.endswith("}table-row"):
-            repeats = int(_attributes(element).get("number-rows-repeated", 1))
+            repeats = int(attributes(element).get("number-rows-repeated", 1))
             _survey_row(element, row, repeats, survey)
             row += repeats
             element.clear()
         elif element.tag.endswith("}table"):
-            surveys[_attributes(element).get("name", "")] = survey
+            surveys[attributes(element).get("name", "")] = survey
             survey, row = Survey(), 0
     return surveys
 
@@ -89,7 +89,7 @@ def survey_ods(content: IO[bytes]) -> dict[str, Survey]:
 def _survey_row(cells: ElementTree.Element, row: int, repeats: int, survey: Survey) -> None:
     column = 0
     for cell in cells:
-        about = _attributes(cell)
+        about = attributes(cell)
         width = int(about.get("number-columns-repeated", 1))
         if "value-type" in about or "formula" in about:
             survey.rows, survey.columns = row + repeats, max(survey.columns, column + width)
@@ -101,5 +101,6 @@ def _survey_row(cells: ElementTree.Element, row: int, repeats: int, survey: Surv
         column += width
 
 
-def _attributes(element: ElementTree.Element) -> dict[str, str]:
+def attributes(element: ElementTree.Element) -> dict[str, str]:
+    """An element's attributes without their namespaces."""
     return {name.rpartition("}")[2]: value for name, value in element.attrib.items()}

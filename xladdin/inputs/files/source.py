@@ -16,8 +16,8 @@ from xladdin.inputs.files.workbook import SheetBlock, Workbook
 from xladdin.inputs.layout.options import how_to_choose, read_options
 from xladdin.inputs.words import listed, normalise
 
-# So that these get the line which says what to do, and are not taken for a table's name.
-_REFUSED_SUFFIXES = (".xlsb", ".zip", ".gz", ".pdf", ".htm", ".html")
+# Files that cannot be read are named too, so that they get the line which says what to do.
+_NAMED = (*SUFFIXES, ".xlsb", ".zip", ".gz", ".pdf", ".htm", ".html")
 
 
 class FileBlock(Block):
@@ -86,13 +86,20 @@ class FileBlock(Block):
         return first
 
 
+def split_source(text: str) -> tuple[str, list[str]]:
+    """The name of a file or sheet, and the options after it. A name may hold a semicolon."""
+    name, *settings = text.split(";")
+    while settings and "=" not in settings[0] and settings[0].strip().lower().endswith(_NAMED):
+        name += ";" + settings.pop(0)
+    return name.strip().strip('"'), settings  # Windows' "Copy as path" adds the quotes
+
+
 def open_source(text: str, folder: Path) -> FileBlock | None:
     """The file that a text names, relative to `folder`; None if it names no file."""
-    name, *settings = re.split(r";(?=[^;=/\\]*(?:=|$))(?![^;=]*\.\w+\s*$)", text)
-    name = name.strip().strip('"')  # Windows' "Copy as path" adds the quotes
+    name, settings = split_source(text)
     if not name or "\0" in name or "\n" in name:
         return None
-    named = name.lower().endswith((*SUFFIXES, *_REFUSED_SUFFIXES))
+    named = name.lower().endswith(_NAMED)
     if named and re.match(r"(?i)(https?|ftp)://", name):
         raise InputError(f"{name} is a web address; download the file and name the copy")
     path = _locate(name, folder)

@@ -2,6 +2,7 @@
 
 import io
 import posixpath
+import re
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -13,10 +14,11 @@ from xladdin.errors import InputError, Place
 from xladdin.inputs.cells import Block, Cell, Rows
 from xladdin.inputs.files import limits
 from xladdin.inputs.files.formats import DAMAGED, ENCRYPTED, Format, opening
-from xladdin.inputs.files.sheet_xml import Survey, survey_ods, survey_xlsx
+from xladdin.inputs.files.sheet_xml import Survey, attributes, survey_ods, survey_xlsx
 
 # The record of an xls file that sets the 1904 date system, and the start of the record after it.
 _XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
+_ODS_1904 = re.compile(rb"null-date[^>]*1904-01-01")
 
 
 class Workbook:
@@ -44,16 +46,28 @@ class Workbook:
         return self._rows[sheet]
 
     @cached_property
-    def date_system(self) -> str:
+    def options(self) -> dict[str, str]:
+        """What the workbook itself settles: the date system of numbers not formatted as dates."""
         if self.format == "xls":
-            return "1904" if _XLS_1904 in self._data else "1900"
-        if self.format == "ods":
+            is_1904 = _XLS_1904 in self._data
+        elif self.format == "ods":
             with self._archive.open("content.xml") as content:
-                return "1904" if b'date-value="1904-01-01"/>' in content.read(200_000) else "1900"
-        return "1904" if self._is_set("workbookPr", "date1904") else "1900"
+                is_1904 = bool(_ODS_1904.search(content.read(1_000_000)))
+        else:
+            is_1904 = self._is_set("workbookPr", "date1904")
+        return {"date_system": "1904"} if is_1904 else {}
 
-    def elements(self, tag: str, part: str = "xl/workbook.xml") -> list[ElementTree.Element]:
-        """The elements of a part of an xlsx file, in whatever namespace."""
+    @cached_property
+    def defined_names(self) -> dict[str, str]:
+        """What each name, in lower case, refers to. The workbook's outrank those of a sheet."""
+        if self.format == "ods":
+            ranges = map(attributes, self._elements("named-range", "content.xml"))
+            return {one["name"].casefold(): one.get("cell-range-address", "") for one in ranges}
+        names = sorted(self._elements("definedName"), key=lambda one: not one.get("localSheetId"))
+        return {one.get("name", "").casefold(): one.text or "" for one in names}
+
+    def _elements(self, tag: str, part: str = "xl/workbook.xml") -> list[ElementTree.Element]:
+        """The elements of a part of the archive, in whatever namespace."""
         with self._reading():
             if part not in self._archive.namelist():
                 return []
@@ -62,7 +76,11 @@ class Workbook:
     def _read(self, sheet: str) -> Rows:
         survey = self._survey(sheet)
         limits.require_cells(survey.rows, survey.columns, f"{self.path.name}, sheet {sheet}")
-        rows: list[list[Cell]] = self._book.get_sheet_by_name(sheet).to_python(False)  # type: ignore[assignment]
+        values = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        rows: list[list[Cell]] = []
+        values.reverse()
+        while values:  # row by row, so that the sheet is not held twice
+            rows.append([None if cell == "" else cell for cell in values.pop()])
         for (row, column), fault in survey.faults.items():
             rows.extend([] for _ in range(row + 1 - len(rows)))
             rows[row].extend([None] * (column + 1 - len(rows[row])))
@@ -83,7 +101,7 @@ class Workbook:
         return surveys
 
     def _is_set(self, tag: str, flag: str) -> bool:
-        return any(element.get(flag) in ("1", "true") for element in self.elements(tag))
+        return any(element.get(flag) in ("1", "true") for element in self._elements(tag))
 
     @cached_property
     def _archive(self) -> zipfile.ZipFile:
@@ -92,11 +110,11 @@ class Workbook:
     @cached_property
     def _parts(self) -> dict[str, str]:
         """The part of the archive that holds each sheet."""
-        links = self.elements("Relationship", "xl/_rels/workbook.xml.rels")
+        links = self._elements("Relationship", "xl/_rels/workbook.xml.rels")
         targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
         return {
             sheet.attrib["name"]: posixpath.normpath(posixpath.join("/xl", targets[link]))[1:]
-            for sheet in self.elements("sheet")
+            for sheet in self._elements("sheet")
             for attribute, link in sheet.attrib.items()
             if attribute.endswith("}id") and link in targets
         }
@@ -123,7 +141,7 @@ class SheetBlock(Block):
 
     def __init__(self, book: Workbook, sheet: str, options: Mapping[str, str]) -> None:
         origin = Place(sheet, file=book.path.name)
-        super().__init__((), origin, {"date_system": book.date_system, **options})
+        super().__init__((), origin, {**book.options, **options})
         self._book = book
 
     @property

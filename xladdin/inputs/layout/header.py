@@ -130,8 +130,9 @@ def _ages_across(row: Sequence[Cell]) -> bool:
     return len(cells) > 3 and all(map(is_age, cells[1:4])) and bool(matches(cells[:1], ["age"]))
 
 
-def has_header(block: Block, names: Sequence[str]) -> bool:
-    return any(_headers_in(sheet, names) for sheet in block.sheets)
+def header_rows(block: Block, names: Sequence[str]) -> Iterator[Sequence[Cell]]:
+    """Of each sheet that has one, the first row with all these headers."""
+    return (table[2] for sheet in block.sheets if (table := _headers_in(sheet, names)))
 
 
 def find_header(block: Block, required: Sequence[str], optional: Sequence[str]) -> Header:

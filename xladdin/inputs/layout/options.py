@@ -20,7 +20,7 @@ CHOICES: dict[str, Sequence[str]] = {
     "scale": ["1", "100", "1000", "10000", "100000", "1000000"],
 }
 # Any other option picks rows by a column of that name, as `sex` and `year` may.
-SETTINGS = (*CHOICES, "sheet", "encoding", "column", "selection_age")
+SETTINGS = (*CHOICES, "sheet", "encoding", "column", "part", "selection_age")
 
 
 def read_options(settings: Iterable[str], where: str) -> dict[str, str]:

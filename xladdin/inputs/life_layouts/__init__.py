@@ -1,15 +1,15 @@
-"""Life tables in the layouts that people have them in."""
+"""Life tables in the layouts that people have them in.
+
+Runs of ages are found first (`runs`), then every series of numbers beside them, with what its
+labels say (`series`, `measures`). One series is chosen (`choosing`) and read (`rates`).
+"""
 
 from xladdin.core.life.table import LifeTable
 from xladdin.inputs.cells import Block
-from xladdin.inputs.columns import Columns
-from xladdin.inputs.values import NON_NEGATIVE, PROBABILITY
+from xladdin.inputs.life_layouts.choosing import choose
+from xladdin.inputs.life_layouts.rates import to_table
 
 
 def read_life_table(block: Block) -> LifeTable:
-    for name, build in (("lx", LifeTable.from_lx), ("mx", LifeTable.from_mx)):
-        if Columns.has(block, ["age", name]) and not Columns.has(block, ["age", "qx"]):
-            columns = Columns.find(block, ["age", name])
-            return build(int(columns.ages()[0]), columns.numbers(name, NON_NEGATIVE))
-    columns = Columns.find(block, ["age", "qx"])
-    return LifeTable(int(columns.ages()[0]), columns.numbers("qx", PROBABILITY))
+    """The one life table in a range or file that its options pick."""
+    return to_table(choose(block))

@@ -1,0 +1,96 @@
+"""A user's own download from the Society of Actuaries: XTbML, or its export as CSV or a sheet."""
+
+from collections.abc import Sequence
+from itertools import takewhile
+
+from xladdin.errors import InputError
+from xladdin.inputs.cells import Block, Cell, is_blank, shown, to_text
+from xladdin.inputs.files import FileBlock
+from xladdin.inputs.layout.labels import sex_in
+from xladdin.inputs.layout.notation import decimal_of
+from xladdin.inputs.layout.options import picks
+from xladdin.inputs.numerals import is_number, read_number
+from xladdin.inputs.reading import note
+from xladdin.inputs.values import Bounds, to_number
+from xladdin.inputs.words import key
+from xladdin.inputs.xtbml import BY_AGE_ALONE, Document, Part, read_xtbml
+
+_CORNER = key("Row\\Column")
+_INDEX = Bounds(0, 2400, "an age, a duration or a year is wanted", whole=True)
+
+
+def read_document(block: Block) -> Document | None:
+    """The document, if the block is one."""
+    if isinstance(block, FileBlock) and block.format == "xml":
+        document = read_xtbml(block.text(), block.where)
+    elif len(block.sheets) == 1 and _CORNER in map(_label, block.sheets[0].head):
+        document = _exported(block.sheets[0])
+    else:
+        return None
+    confirm_choices(block, document.name)
+    note(f"{block.title}: {document.name}")
+    return document
+
+
+def confirm_choices(block: Block, name: str) -> None:
+    """A published table is one table, so a choice can only be checked against its name."""
+    for option, wanted in picks(block).items():
+        found = sex_in(name) if option == "sex" else ""
+        if found and found != wanted:
+            raise InputError(f'sex {wanted} is asked for, but this is "{name}"', block.where)
+        if not found:
+            raise InputError(f'"{name}" offers no choice of {option}; leave it out', block.where)
+
+
+def chosen_part(block: Block) -> int | None:
+    if "part" not in block.options:
+        return None
+    return int(to_number(block.options["part"], block.where, Bounds(1, whole=True), "part"))
+
+
+def _label(row: Sequence[Cell]) -> str:
+    return key(row[0]) if row and isinstance(row[0], str) else ""
+
+
+def _exported(sheet: Block) -> Document:
+    """Lines of `label: | value`, and under each `Row\\Column` a table."""
+    about: dict[str, Cell] = {}
+    parts = []
+    for row, cells in enumerate(sheet.rows):
+        if _label(cells) == _CORNER:
+            parts.append(_part(sheet, row, about))
+        elif _label(cells):
+            about[_label(cells).rpartition(">")[2]] = sheet.cell(row, 1)
+    name, kind = (to_text(about.get(label)) for label in ("tablename", "contenttype"))
+    return Document(name, kind, parts, sheet.where)
+
+
+def _part(sheet: Block, top: int, about: dict[str, Cell]) -> Part:
+    def number(row: int, column: int) -> float:
+        cell = sheet.cell(row, column)
+        return to_number(
+            read_number(cell, decimal) if is_number(cell) else cell, sheet.place(row, column)
+        )
+
+    def index(row: int, column: int) -> int:
+        return int(to_number(sheet.cell(row, column), sheet.place(row, column), _INDEX))
+
+    below = takewhile(
+        lambda at: _label(sheet.rows[at]) != "table#", range(top + 1, len(sheet.rows))
+    )
+    rows = [row for row in below if any(map(is_number, sheet.rows[row]))]
+    columns = [at for at, cell in enumerate(sheet.rows[top]) if at and not is_blank(cell)]
+    decimal = decimal_of(sheet, [cell for row in rows for cell in sheet.rows[row]]) or "."
+    scale = 10 ** to_number(about.get("scalingfactor") or 0, sheet.where, Bounds(-9, 9))
+    cells = {
+        (index(row, 0), index(top, at) if len(columns) > 1 else BY_AGE_ALONE): number(row, at)
+        / scale
+        for row in rows
+        for at in columns
+        if not is_blank(sheet.cell(row, at))
+    }
+    last = about.get("maxscalevalue")
+    if not cells or (is_number(last) and index(rows[-1], 0) < read_number(last, ".")):
+        message = f"the table stops before {shown(last)}, its stated end; download it again"
+        raise InputError(message, sheet.place(max(rows, default=top), 0))
+    return Part.of(to_text(about.get("tabledescription")), cells)
