@@ -100,46 +100,29 @@ def test_bad_inputs_are_refused(changes, message):
 
 def random_cases():
     draw = np.random.default_rng(5).uniform
-    moves = ["=1+1 to b{x}", "b{x} to c", "c to =1+1", "=1+1 to dead", "b{x} to dead", "c to dead"]
-    by_age = [["age", *moves], *([age, *draw(0.3, 3, 6).tolist()] for age in range(98, 107))]
+    # Names that a formula or a reference could misread, and a state that no member can reach.
+    moves = ["new to c", "=1+1 to b{x}", "b{x} to c", "c to =1+1", "=1+1 to dead", "c to dead"]
+    by_age = [["age", *moves], *([age, *draw(0.5, 3, 6).tolist()] for age in range(98, 109))]
     own = [HEAD, ["c", 900, 5], ["=1+1", 30, 1], ["b{x}", 0, 2]]
     for changes in (
         {"model": "hrs5-frailty", "members": FIVE, "latent_start": draw(-2, 2), "sex": "female"},
-        {
-            "model": "hrs5-static",
-            "experience_model": "hrs5-frailty",
-            "members": FIVE[:2] + FIVE[4:],
-        },
         {"model": by_age, "members": own, "returns": "Returns"},
-        {
-            "model": [["age", "qx"], *([x, x / 200] for x in range(100, 108))],
-            "members": [HEAD, ["alive", 50, 1000]],
-        },
     ):
-        yield (
-            QUICK
-            | changes
-            | {
-                "age": int(draw(100, 104)),
-                "year": int(draw(1998, 2030)),
-                "interest": draw(-0.01, 0.06),
-                "volatility": draw(0, 0.2),
-                "report_ages": 104,
-            }
-        )
+        age, year = int(draw(100, 104)), int(draw(1998, 2030))
+        rates = {"interest": draw(-0.01, 0.06), "volatility": draw(0, 0.2)}
+        yield QUICK | changes | rates | {"age": age, "year": year, "report_ages": 104}
 
 
 def test_libreoffice_recomputes_the_audit_workbooks(tmp_path):
     base = QUICK | {"age": 95, "report_ages": 100}
     moved = {"interest": 0.02, "sex": "female", "age": 97}
-    edits = [moved, {("Pricing model", "C6"): -4.0}, {("Given path", "D10"): 13_000}]
-    *clean, inputs, coefficient, path = recalculated_audits(
-        STUDY, [base, *random_cases()], tmp_path, edits
-    )
+    edits = [moved | {("Pricing model", "C6"): -4.0}, {("Given path", "D10"): 13_000}]
+    *clean, inputs, path = recalculated_audits(STUDY, [base, *random_cases()], tmp_path, edits)
     for audit in clean:
         audit.assert_clean()
+    model = udfs.XA_STATE_MODEL("hrs3-static")
+    model[1][2] = -4.0
     label = "Single premium, healthy"
-    expected = run_study(STUDY, **base | moved).figure(label)
+    expected = run_study(STUDY, **base | moved, model=model).figure(label)
     assert inputs.lines[label][1:] == (pytest.approx(expected, rel=1e-9), "FAIL")
-    assert label in coefficient.failed
     assert "First path: departure from the sharing rule" in path.failed

@@ -5,7 +5,13 @@ import udfs
 from xladdin.errors import InputError
 
 MEMBERS = [["state", "count", "benefit"], ["healthy", 920, 12_000], ["disabled", 80, 36_000]]
-EVERY_STATE = [*MEMBERS, ["ill", 250, 24_000], ["ill and disabled", 60, 48_000]]
+# Lives that change state so fast that the state they start in hardly matters.
+MIXING = [
+    ["from", "to", "beta", "gamma_age"],
+    ["healthy", "disabled", 3, 0],
+    ["disabled", "healthy", 3, 0],
+    ["disabled", "dead", -5, 0],
+]
 
 
 def numbers(matrix):
@@ -76,7 +82,7 @@ def test_a_large_pool_passes_on_its_excess_returns():
         ({"volatility": 15}, "type 15% or 0.15"),
         ({"age": 65.5}, "a whole age"),
         ({"interest": -0.999999}, "interest: this rate is too far below zero"),
-        ({"model": "hrs5-static", "members": EVERY_STATE, "interest": -0.9}, "no reliable inverse"),
+        ({"model": MIXING, "interest": -0.5}, "no reliable inverse"),
     ],
 )
 def test_a_bad_pool_is_refused(changes, message):
