@@ -89,7 +89,7 @@ class FileBlock(Block):
 def split_source(text: str) -> tuple[str, list[str]]:
     """The name of a file or sheet, and the options after it. A name may hold a semicolon."""
     name, *settings = text.split(";")
-    while settings and "=" not in settings[0] and settings[0].strip().lower().endswith(_NAMED):
+    while settings and "=" not in settings[0] and settings[0].strip(' "').lower().endswith(_NAMED):
         name += ";" + settings.pop(0)
     return name.strip().strip('"'), settings  # Windows' "Copy as path" adds the quotes
 
