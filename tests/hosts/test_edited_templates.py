@@ -14,7 +14,7 @@ from xladdin.hosts.running import write_template
 from xladdin.hosts.xlsx.reading import XlsxFile
 
 STRICT = {
-    b"schemas.openxmlformats.org/spreadsheetml/2006/main": b"purl.oclc.org/ooxml/spreadsheetml/main",
+    b"schemas.openxmlformats.org/spreadsheetml/2006": b"purl.oclc.org/ooxml/spreadsheetml",
     b"schemas.openxmlformats.org/officeDocument/2006": b"purl.oclc.org/ooxml/officeDocument",
 }
 

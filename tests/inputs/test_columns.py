@@ -122,6 +122,11 @@ def test_a_choice_that_the_file_contradicts_or_lacks_is_refused(tmp_path):
             read(text_file(tmp_path, "Males\nage,qx,cost\n36,0.5,1\n", options))
 
 
+def test_a_row_of_unknown_sex_is_not_dropped(tmp_path):
+    with pytest.raises(InputError, match='line 3, column 1: sex is "Fmale"'):
+        read(text_file(tmp_path, "sex,age,qx,cost\nF,36,0.5,1\nFmale,37,0.5,1\n", "sex=f"))
+
+
 def test_the_sheet_is_found_or_chosen_and_noted(tmp_path):
     sheets = {"About": [["Read me"]], "Women": [HEADER, *BODY], "Men": [HEADER, BODY[0]]}
     with noting() as notes:

@@ -50,8 +50,6 @@ def _from_serial(number: float, system: str) -> list[tuple[str, int, int, int]]:
 
 def _from_text(text: str, system: str) -> list[tuple[str, int, int, int]]:
     """Each (order, year, month, day) that the text may mean."""
-    if _ISO.fullmatch(text):
-        return [("", int(text[:4]), int(text[5:7]), int(text[8:]))]
     if parts := _ORDERED.fullmatch(text):
         one, other, year = int(parts[1]), int(parts[2]), int(text[-4:])
         return [("dmy", year, other, one), ("mdy", year, one, other)]
@@ -126,6 +124,9 @@ def is_written_date(text: str) -> bool:
 
 def read_date(cell: Cell, order: str = "", system: str = "1900") -> date:
     """The date in a cell. `order`, "dmy" or "mdy", is that of the dates around it, if known."""
+    if isinstance(cell, str) and _ISO.fullmatch(cell) and int(cell[:4]) in YEARS:
+        with suppress(ValueError):  # the usual case, several times quicker
+            return date.fromisoformat(cell)
     found = readings(cell, system)
     if not found:
         raise Unreadable(WANTED)

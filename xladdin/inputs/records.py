@@ -168,8 +168,10 @@ class Records:
         rows: NDArray[np.int64] | None = None,
     ) -> tuple[NDArray[Any], Bools]:
         """The values of `rows`, each distinct cell read once, and which of all rows failed."""
+        cells, index = (
+            self._column(name) if rows is None else self._column(name).take(rows)
+        ).distinct()
         rows = np.arange(len(self)) if rows is None else rows
-        cells, index = self._column(name).take(rows).distinct()
         values, causes = [], {}
         for code, cell in enumerate(cells):
             try:

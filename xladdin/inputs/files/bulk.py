@@ -1,8 +1,10 @@
 """Long columns, held as lists of cells or as Arrow arrays, behind the same few operations."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -73,16 +75,21 @@ class ArrowColumn:
         return ArrowColumn(self.array.take(rows))
 
     def cells(self) -> Sequence[Cell]:
-        return [_to_cell(value) for value in self.array.to_pylist()]
+        values: list[Any] = self.array.to_pylist()
+        return values if self._is_text else [_to_cell(value) for value in values]
 
     def blanks(self) -> Bools:
         from pyarrow import compute
 
         if not self._is_text:
             return np.asarray(self.array.is_null(nan_is_null=True))
-        return np.asarray(compute.equal(self._trimmed(), ""))
+        return np.asarray(compute.equal(self._trimmed, ""))
 
     def distinct(self) -> tuple[Sequence[Cell], Ints]:
+        return self._distinct
+
+    @cached_property
+    def _distinct(self) -> tuple[Sequence[Cell], Ints]:
         coded = self.array.dictionary_encode(null_encoding="encode").combine_chunks()
         return ArrowColumn(coded.dictionary).cells(), np.asarray(coded.indices, dtype=np.int64)
 
@@ -90,27 +97,34 @@ class ArrowColumn:
         import pyarrow as pa
         from pyarrow import compute
 
-        array = self.array
-        if self._is_text:
-            array = self._trimmed()
-            plain = compute.match_substring_regex(array, _PLAIN_NUMBERS[decimal])
-            array = compute.if_else(plain, array, None)
-            array = compute.replace_substring(array, ",", ".") if decimal == "," else array
-        elif not (pa.types.is_integer(array.type) or pa.types.is_floating(array.type)):
-            return np.full(len(array), np.nan)
-        return floats(array.cast(pa.float64(), safe=False).fill_null(np.nan))
+        kind = self.array.type
+        if pa.types.is_integer(kind) or pa.types.is_floating(kind):
+            return _to_floats(self.array)
+        if not self._is_text:
+            return np.full(len(self.array), np.nan)
+        if decimal == ".":
+            with suppress(pa.ArrowInvalid):  # a clean column needs no pattern
+                return _to_floats(self.array)
+        plain = compute.match_substring_regex(self._trimmed, _PLAIN_NUMBERS[decimal])
+        texts = compute.if_else(plain, self._trimmed, None)
+        return _to_floats(compute.replace_substring(texts, ",", ".") if decimal == "," else texts)
 
     def plain_texts(self) -> Texts | None:
-        return np.asarray(self._trimmed(), dtype=object) if self._is_text else None
+        return np.asarray(self._trimmed, dtype=object) if self._is_text else None
 
     @property
     def _is_text(self) -> bool:
         return str(self.array.type).endswith("string")
 
+    @cached_property
     def _trimmed(self) -> Arrow:
         from pyarrow import compute
 
         return compute.utf8_trim_whitespace(self.array).fill_null("")
+
+
+def _to_floats(array: Arrow) -> Floats:
+    return floats(array.cast("float64", safe=False).fill_null(np.nan))
 
 
 def _to_cell(value: Any) -> Cell:

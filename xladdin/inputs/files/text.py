@@ -52,7 +52,7 @@ class TextBlock(BulkBlock):
 
         limits.require_records(self.data.count(b"\n") - header_row - 1, self.name)
         # Arrow knows neither runs of spaces, nor quotes that follow a space or never close.
-        quotes = self.data.count(b'"')
+        quotes = self.data.count(b'"') if b'"' in self.data else 0
         if self.separator == " " or quotes % 2 or f'{self.separator} "' in self._sample:
             return None
         header = self.head[header_row]

@@ -8,7 +8,7 @@ import numpy as np
 
 from xladdin.core.arrays import Bools, Ints
 from xladdin.errors import InputError
-from xladdin.inputs.cells import Cell, is_blank, to_text
+from xladdin.inputs.cells import Cell, is_blank, shown, to_text
 from xladdin.inputs.files.bulk import Bulk, BulkBlock, ListColumn, LongColumn
 from xladdin.inputs.layout.header import Header, matches, stated
 from xladdin.inputs.layout.labels import covers, is_value, spelling
@@ -22,6 +22,7 @@ OVERLONG = (
 )
 
 _SAMPLE, _MOST_NOTES = 10, 60
+_SEXES = ("male", "female", "both")
 _REMARK = re.compile(r"[*#©(\[]+ ?\D|[-_=*]{3}|\d\) |\D+:( |$)|(\S+ ){3}")
 
 
@@ -40,20 +41,22 @@ def read_body(header: Header, wanted: Sequence[int], in_bulk: bool = False) -> B
     keys = {name: columns[0] for name, columns in matches(header.cells, list(choices)).items()}
     leftmost = next(at for at, cell in enumerate(header.cells) if not is_blank(cell))
     bulk = _read_columns(header, sorted({leftmost, *wanted, *keys.values()}), in_bulk)
-    kept = ~np.logical_and.reduce([bulk.columns[at].blanks() for at in wanted])
+    kept = _filled([bulk.columns[at] for at in wanted])
     kept[: header.first_row - bulk.first] = False
     kept[_notes(header, bulk, np.flatnonzero(kept))] = False
     if not kept.any():
         raise InputError("the table has no rows under its header", header.place(leftmost))
     for name, choice in choices.items():
         if name in keys:
-            kept &= _picked(header, bulk.columns[keys[name]], kept, name, keys[name])
+            kept &= _picked(header, bulk, kept, name, keys[name])
         else:
             _confirm(header, name, choice)
     rows = np.flatnonzero(kept)
     header.describe(len(rows))
     columns = {at: bulk.columns[at].take(rows) for at in wanted}
-    return Body(rows + bulk.first, columns, np.isin(rows + bulk.first, bulk.overlong))
+    return Body(
+        rows + bulk.first, columns, np.isin(rows + bulk.first, np.array(bulk.overlong, int))
+    )
 
 
 def _read_columns(header: Header, columns: Sequence[int], in_bulk: bool) -> Bulk:
@@ -65,6 +68,15 @@ def _read_columns(header: Header, columns: Sequence[int], in_bulk: bool) -> Bulk
     if not block.is_delimited:
         return Bulk(lists)
     return Bulk(lists, [at for at, row in enumerate(rows) if not all(map(is_blank, row[width:]))])
+
+
+def _filled(columns: Sequence[LongColumn]) -> Bools:
+    """Which rows hold anything. The first column nearly always tells."""
+    filled = ~columns[0].blanks()
+    for column in columns[1:]:
+        unsure = np.flatnonzero(~filled)
+        filled[unsure] = ~column.take(unsure).blanks()
+    return filled
 
 
 def _notes(header: Header, bulk: Bulk, rows: Ints) -> list[int]:
@@ -107,14 +119,16 @@ def _is_note(cells: Sequence[Cell], numeric: Sequence[bool], apart: bool) -> boo
     return apart and not values and len(filled) <= 2 and (" " in text or text.isalpha())
 
 
-def _picked(header: Header, column: LongColumn, among: Bools, name: str, at: int) -> Bools:
+def _picked(header: Header, bulk: Bulk, among: Bools, name: str, at: int) -> Bools:
     choice = picks(header.block)[name]
-    cells, index = column.distinct()
+    cells, index = bulk.columns[at].distinct()
     spellings = np.array([spelling(name, cell) for cell in cells], dtype=object)
-    # A blank is not known to be another choice, so its row is neither kept nor dropped in silence.
-    for row in np.flatnonzero(among & (spellings == "")[index])[:1]:
-        message = f"{name} is blank, so it is not known whether this row is {choice}"
-        raise InputError(message, header.block.place(int(row), at))
+    # A blank or a slip is not known to be another choice, so its row is not dropped in silence.
+    by_sex = name == "sex" and choice in _SEXES
+    unknown = ~np.isin(spellings, _SEXES) if by_sex else spellings == ""
+    for row in np.flatnonzero(among & unknown[index])[:1]:
+        message = f"{name} is {shown(cells[index[row]])}, so this row may or may not be {choice}"
+        raise InputError(message, header.block.place(int(row) + bulk.first, at))
     picked: Bools = (spellings == choice)[index]
     if not (picked & among).any():
         present = described(spellings[np.unique(index[among])])

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from xladdin.errors import InputError
 from xladdin.inputs.cells import Block, Cell, is_blank, to_text
 from xladdin.inputs.headers import likeness
 from xladdin.inputs.layout.labels import is_value, sex_in, spelling, words_of
 from xladdin.inputs.life_layouts.measures import OTHER, measure_in
 from xladdin.inputs.life_layouts.runs import Run
 from xladdin.inputs.numerals import is_number
-from xladdin.inputs.words import key
+from xladdin.inputs.words import key, listed
 
 _YEAR_HEADERS = ("period", "periode", "time", "timeperiod")
 
@@ -36,6 +37,12 @@ def groups_of(
     groups = defaultdict(list)
     for index, row in enumerate(rows):
         groups[tuple((name, values[index]) for name, values in keys.values())].append(row)
+    longest = max(map(len, groups.values()), default=0)
+    for shared, few in groups.items():
+        # A slip in the key of a first or last row would cut that row off without a trace.
+        if len(few) == 1 and longest > 10:
+            values = listed((f'{name} "{value}"' for name, value in shared), "and")
+            raise InputError(f"no other row has {values}", sheet.place(few[0], min(keys)))
     return list(keys), [(dict(shared), rows) for shared, rows in groups.items()]
 
 

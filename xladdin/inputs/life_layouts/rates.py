@@ -70,7 +70,7 @@ def _ages(series: Series) -> tuple[list[Band], list[int]]:
     problems.raise_any()
     found.sort()
     for end in (0, -1):
-        while len(found) > 1 and _is_beyond(series, found[end][1]):
+        while len(found) > 1 and _is_beyond(series, found[end][1], at_end=end == -1):
             found.pop(end)
     if series.is_abridged and all(band.width == 1 for band, _ in found):
         ends = [after.first - 1 for (after, _) in found[1:]] + [inf]
@@ -81,13 +81,13 @@ def _ages(series: Series) -> tuple[list[Band], list[int]]:
     return [band for band, _ in found], [row for _, row in found]
 
 
-def _is_beyond(series: Series, row: int) -> bool:
+def _is_beyond(series: Series, row: int, at_end: bool) -> bool:
     """Whether an empty cell is no gap: the table has closed, or the ages are there for another."""
     sheet = series.sheet
     if not is_missing(sheet.cell(row, series.column)):
         return False
     last = next((cell for cell in reversed(series.cells) if not is_missing(cell)), None)
-    if is_number(last) and Notation(".").read(last) in (0, 1):
+    if at_end and is_number(last) and Notation(".").read(last) in (0, 1):
         return True
     return any(is_number(sheet.cell(row, column)) for column in series.siblings)
 

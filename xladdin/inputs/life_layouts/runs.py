@@ -114,5 +114,6 @@ def continues(row: Sequence[Cell], age_column: int, column: int) -> bool:
     if max(age_column, column) >= len(row) or not is_number(row[column]):
         return False
     label = to_text(row[age_column])
-    is_note = key(label) in TOTALS or any(len(word) > 3 for word in words_of(label))
+    is_total = any(key(to_text(cell)) in TOTALS for cell in row[: age_column + 1])
+    is_note = is_total or any(len(word) > 3 for word in words_of(label))
     return not is_note and not year_in(label) and not year_in(to_text(row[column]))
