@@ -6,9 +6,10 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.interest import Interest as RatesOrCurve
+from xladdin.core.interest import SpotCurve
 from xladdin.core.life.table import LifeTable
 from xladdin.inputs import parsers
-from xladdin.inputs.interest import read_interest
+from xladdin.inputs.interest import read_interest, read_rate_or_curve
 from xladdin.inputs.life import read_table
 from xladdin.inputs.values import AGE, NON_NEGATIVE, POSITIVE, RATE, WHOLE_AGE, YEAR
 
@@ -19,6 +20,7 @@ Age = Annotated[float, parsers.number(AGE)]
 WholeAge = Annotated[int, parsers.whole(WHOLE_AGE)]
 Year = Annotated[int, parsers.whole(YEAR)]
 Rate = Annotated[float, parsers.number(RATE)]
+RateOrCurve = Annotated[float | SpotCurve, read_rate_or_curve]
 Positive = Annotated[float, parsers.number(POSITIVE)]
 Sex = Annotated[str, parsers.sex]
 

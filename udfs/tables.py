@@ -9,7 +9,7 @@ from xladdin.core.life import derived
 from xladdin.errors import InputError
 from xladdin.inputs import laws, life, parsers, published
 from xladdin.inputs.cells import Block, Rows
-from xladdin.inputs.values import NON_NEGATIVE, Bounds
+from xladdin.inputs.values import Bounds
 from xladdin.inputs.xtbml import Mortality
 
 
@@ -98,7 +98,7 @@ def XA_COHORT_TABLE(
 @worksheet_function("Life tables", example=lambda: ("SULT", 0.9, -2))
 def XA_ADJUSTED_TABLE(
     table: Table,
-    multiple: Annotated[float, parsers.number(NON_NEGATIVE)] = 1.0,
+    multiple: Annotated[float, parsers.number(life.MULTIPLE)] = 1.0,
     age_shift: Annotated[int, parsers.whole(life.AGE_SHIFT)] = 0,
     addition: Annotated[float, parsers.number(Bounds(-1, 1))] = 0.0,
 ) -> Rows:

@@ -1,10 +1,12 @@
 """Reads a study's inputs from any workbook, and runs the study on them."""
 
+import hashlib
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,7 @@ from xladdin.hosts.workbook import Workbook
 from xladdin.inputs import parsers
 from xladdin.inputs.cells import Block, Cell, is_blank
 from xladdin.inputs.declared import Input
-from xladdin.inputs.files import open_source
+from xladdin.inputs.files import FileBlock, open_source
 from xladdin.inputs.reading import noting
 from xladdin.report.model import Report
 from xladdin.report.workings import Workings
@@ -23,6 +25,7 @@ from xladdin.studies import Study
 FORMAT_VERSION = 1
 STUDY_NAME = "xladdin_study"
 FORMAT_NAME = "xladdin_format"
+DIGEST_NOTE = ": SHA-256 "
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,14 @@ class Entry:
             return "yes" if self.value else "no"
         is_plain = isinstance(self.value, float | int | str | date) and not self.input.is_table
         return self.value if is_plain else self.cell
+
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 of the file that holds this table, if one does."""
+        if not isinstance(self.block, FileBlock):
+            return ""
+        with self.block.path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
 
     @property
     def sheet(self) -> str:
@@ -104,6 +115,9 @@ def read_assumptions(workbook: Workbook, overrides: Mapping[str, str] | None = N
             with problems.catching():
                 entries[declared.name] = _entry(workbook, declared, overrides)
     problems.raise_any()
+    notes += [
+        f"{name}{DIGEST_NOTE}{entry.digest}" for name, entry in entries.items() if entry.digest
+    ]
     present = set(workbook.sheet_names()) - {entry.sheet for entry in entries.values()}
     spare = {
         each.sheet: workbook.sheet(each.sheet) for each in study.inputs if each.sheet in present
@@ -136,6 +150,13 @@ def named_cell(workbook: Workbook, name: str) -> Block | None:
     if place is None or place.sheet not in workbook.sheet_names():
         return None
     return Block([[workbook.sheet(place.sheet).cell(place.row, place.column)]], place)
+
+
+def sheet_called(workbook: Workbook, text: str) -> Block | None:
+    for name in workbook.sheet_names():
+        if name.strip().casefold() == text.casefold():
+            return workbook.sheet(name)
+    return None
 
 
 def _entry(workbook: Workbook, declared: Input, overrides: Mapping[str, str]) -> Entry:
@@ -174,11 +195,8 @@ def _typed(text: str, declared: Input) -> Cell:
 def _table_at(workbook: Workbook, own: Block, folder: Path) -> Block:
     """The sheet or file that a table input's cell names, or the cell itself."""
     source = parsers.text(own)
-    for name in workbook.sheet_names():
-        if name.strip().casefold() == source.casefold():
-            return workbook.sheet(name)
     try:
-        return open_source(source, folder) or own
+        return sheet_called(workbook, source) or open_source(source, folder) or own
     except InputError as error:
         raise InputError.of(
             replace(p, where=p.where or own.origin) for p in error.problems

@@ -26,6 +26,7 @@ class Style:
     align: Literal["left", "right", "center"] | None = None
     wrap: bool = False
     boxed: bool = False
+    indent: int = 0
 
     def formatted(self, number_format: str) -> "Style":
         return replace(self, number_format=number_format)
@@ -39,7 +40,7 @@ PROSE = Style(wrap=True, align="left")
 TITLE = Style(size=14, bold=True, colour=NAVY)
 HEADING = Style(bold=True, colour=NAVY)
 NOTE = Style(size=9, colour=GREY)
-HELP = Style(size=9, colour=GREY, wrap=True)
+HELP = Style(size=9, colour=GREY, wrap=True, align="left", indent=1)
 HEADER = Style(bold=True, colour="#FFFFFF", fill=NAVY, wrap=True, align="right")
 INPUT = Style(colour="#0000FF", fill="#FFF9E5", boxed=True)
 PASSED = Style(bold=True, colour="#006100", fill="#C6EFCE", align="right")
@@ -158,7 +159,7 @@ class Page:
     def put(self, row: int, column: int, content: Content, style: Style = BODY) -> Area:
         """Write one cell, and make its row high enough if the text wraps."""
         if style.wrap and isinstance(content, str) and column < len(self.widths):
-            room = self.widths[column] * (0.9 if style.bold else 1.05)
+            room = self.widths[column] * (11 if style.bold else 11.7) / style.size
             lines = sum(math.ceil(max(len(line), 1) / room) for line in content.split("\n"))
             self.heights[row] = max(self.heights.get(row, 0), LINE_HEIGHT * lines + 2)
         return self.fill(row, column, [[content]], style)

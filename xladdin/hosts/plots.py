@@ -11,9 +11,9 @@ from xladdin.report.model import Chart, Table
 
 ACROSS = 2
 DOWN_A_PAGE = 2
-ROW_HEIGHT = 15.0
-ROWS_EACH = 19
-WIDTH = 450.0
+ROW_HEIGHT = 15.75
+ROWS_EACH = 17
+WIDTH = 495.0
 GAP = 9.0
 
 
@@ -46,7 +46,7 @@ def _plot(table: Table, chart: Chart, left: float, top: float) -> Plot:
             colour=colour,
             mark=_mark(chart, header),
         )
-        for header, colour in zip(chart.series, cycle(PALETTE))
+        for header, colour in zip(chart.series, cycle(PALETTE[: chart.colours]))
     ]
     ys = [y for header in chart.series for y in _numbers(table, header)]
     xs = _numbers(table, chart.x)[: max(len(table[header].values) for header in chart.series)]

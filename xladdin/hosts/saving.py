@@ -2,14 +2,17 @@
 
 import csv
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import zip_longest
 from pathlib import Path
 
 from xladdin.errors import InputError
 from xladdin.hosts.results import long_tables
-from xladdin.report.model import Report, Value
+from xladdin.report.model import Report, Table, Value
+
+# Excel needs the byte-order mark to see UTF-8.
+ENCODING = "utf-8-sig"
 
 
 @contextmanager
@@ -40,14 +43,21 @@ def require_closed(path: Path) -> None:
 def write_long_tables(report: Report, workbook: Path) -> None:
     """Each table that is too long for a sheet goes to a CSV file beside the workbook."""
     for table in long_tables(report):
-        columns = [[_as_text(cell) for cell in column.cells()] for column in table.columns]
         with (
             replacing(long_table_path(workbook, table.name)) as draft,
-            draft.open("w", encoding="utf-8-sig", newline="") as file,
+            draft.open("w", encoding=ENCODING, newline="") as file,
         ):
-            writer = csv.writer(file)
-            writer.writerow(_as_text(column.header) for column in table.columns)
-            writer.writerows(zip_longest(*columns))
+            csv.writer(file).writerows(csv_rows(table))
+
+
+def csv_rows(table: Table) -> Iterator[Sequence[Value]]:
+    yield [_as_text(column.header) for column in table.columns]
+    yield from zip_longest(*(map(_as_text, column.cells()) for column in table.columns))
+
+
+def read_csv(path: Path) -> list[list[str]]:
+    with path.open(encoding=ENCODING, errors="replace", newline="") as file:
+        return list(csv.reader(file))
 
 
 def long_table_path(workbook: Path, table: str) -> Path:

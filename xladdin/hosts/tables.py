@@ -4,8 +4,10 @@ import math
 import re
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import groupby
+from typing import Literal
 
 from xladdin.hosts.page import BODY, HEADER, NOTE, TITLE, Content, Formula, Page, Style
 
@@ -37,14 +39,18 @@ def put_column(
     is_text = bool(cells) and all(isinstance(cell, str | None) for cell in cells) and any(cells)
     words = max(map(len, header.split()), default=0)
     widest = max(map(shown_width, cells, formats), default=0)
-    page.widths.append(min(max(widest, words + 1, min(len(header), 11)) + 2, WIDEST_COLUMN))
-    page.put(HEADER_ROW, column, header, HEADER.aligned("left" if is_text else "right"))
+    align: Literal["left", "right"] = "left" if is_text else "right"
+    indent = int(is_text and column > 0)  # clear of the numbers to its left
+    page.widths.append(
+        min(max(widest, words + 1, min(len(header), 11)) + 2 + indent, WIDEST_COLUMN)
+    )
+    page.put(HEADER_ROW, column, header, replace(HEADER, align=align, indent=indent))
     page.frozen_rows = FIRST_ROW
     row = FIRST_ROW
     for each_format, run in groupby(formats[: len(cells)]):
         count = len(list(run))
         patch = [[cell] for cell in cells[row - FIRST_ROW : row - FIRST_ROW + count]]
-        look = style.formatted(each_format).aligned("left" if is_text else "right")
+        look = replace(style, number_format=each_format, align=align, indent=indent)
         page.fill(row, column, patch, look)
         row += count
 

@@ -74,7 +74,10 @@ def about_page(study: Study[Any]) -> Page:
         for offset, paragraph in enumerate(paragraphs):
             page.put(row + offset, 1, paragraph, PROSE)
         row += len(paragraphs) + 1
-    marks = (("Study", STUDY_NAME, study.name), ("Format version", FORMAT_NAME, FORMAT_VERSION))
+    marks: list[tuple[str, str, Cell]] = [
+        ("Study", STUDY_NAME, study.name),
+        ("Format version", FORMAT_NAME, FORMAT_VERSION),
+    ]
     for offset, (label, name, value) in enumerate(marks):
         page.put(row + offset, 0, label, HEADING)
         page.names[name] = page.put(row + offset, 1, value, PROSE)
@@ -135,7 +138,7 @@ def _table_page(name: str, rows: Rows) -> Page:
     )
     for column in range(width):
         cells = [block.cell(row, column) for row in range(header, max(end, header + 1))]
-        page.widths.append(min(max(8, *map(shown_width, cells[:500])) + 3, 50))
+        page.widths.append(min(max(8, *map(shown_width, cells[:500])) + 4, 50))
         _put_input_column(page, header, column, cells)
     page.frozen_rows = header + 1
     return page

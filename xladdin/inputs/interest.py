@@ -5,7 +5,7 @@ import numpy as np
 from xladdin.core.interest import Interest, SpotCurve
 from xladdin.errors import InputError
 from xladdin.inputs import parsers
-from xladdin.inputs.cells import Block
+from xladdin.inputs.cells import Block, Rows
 from xladdin.inputs.columns import Columns
 from xladdin.inputs.values import NON_NEGATIVE, RATE
 
@@ -30,3 +30,8 @@ def read_curve(block: Block) -> SpotCurve:
         message = f"term {terms[row]:g} follows term {terms[row - 1]:g}; the terms must rise"
         raise InputError(message, columns.place(row, "term"))
     return SpotCurve(terms, columns.numbers("rate", RATE))
+
+
+def example_curve() -> Rows:
+    rates = {1: 0.03, 2: 0.032, 5: 0.036, 10: 0.04, 20: 0.043, 50: 0.045}
+    return [("term", "rate"), *rates.items()]

@@ -24,7 +24,7 @@ LAWS = (*TEXTBOOK, "heligman-pollard")
 FIRST_AGE, LAST_AGE = 0, 120
 
 # A fit's statistics may stand among its parameters.
-_NAMES = (*"abcdefgh", "law", "first_age", "last_age", "log_likelihood", "bic")
+_NAMES = (*"abcdefgh", "law", "first_age", "last_age", "log_likelihood", "bic", "at_bound")
 
 
 def names_a_law(block: Block) -> bool:

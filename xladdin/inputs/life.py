@@ -30,6 +30,7 @@ from xladdin.inputs.values import (
 )
 from xladdin.inputs.xtbml import Mortality, generational
 
+MULTIPLE = Bounds(0, 20, "a multiple lies between 0% and 2000%: type 90% or 0.9, not 90")
 AGE_SHIFT = Bounds(-30, 30, whole=True)
 
 

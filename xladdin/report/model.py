@@ -53,7 +53,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Chart:
-    """Columns of a table, by header, against its column `x`. Only a line chart needs numeric x."""
+    """Columns of a table, by header, against its column `x`. Only a line chart needs numeric x.
+
+    With `colours`, the colours repeat after that many series, so that pairs can share one.
+    """
 
     title: str
     x: str
@@ -64,6 +67,7 @@ class Chart:
     dashed: Sequence[str] = ()
     points: Sequence[str] = ()
     log_scale: bool = False
+    colours: int | None = None
 
 
 @dataclass(frozen=True)

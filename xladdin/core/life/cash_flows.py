@@ -50,7 +50,7 @@ class Cover:
     def nodes(self, status: Status, interest: float | SpotCurve) -> tuple[Floats, Floats, Floats]:
         """Quadrature over the term: each node's time, weight and distance to the nearest break."""
         end = self.deferral + self.length(status)
-        kinks = interest.terms if isinstance(interest, SpotCurve) else []
+        kinks = interest.terms if isinstance(interest, SpotCurve) else np.empty(0)
         breaks = np.concatenate([np.arange(self.deferral, end), status.birthdays, kinks, [end]])
         breaks = np.unique(breaks.clip(self.deferral, end))
         widths = np.diff(breaks)[:, None]

@@ -1,6 +1,7 @@
 """The audit workbook: inputs, results, and workings that any spreadsheet can recompute."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from xladdin.hosts.assumptions import Assumptions
@@ -18,7 +19,7 @@ def audit_pages(
 ) -> list[Page]:
     workings = assumptions.workings(report)
     taken = [AUDIT, PROVENANCE, *page_names(workings), *(page.name for page in results)]
-    about, inputs, *tables = given_pages(assumptions, destination, taken)
+    about, inputs, *tables = given_pages(replace(assumptions, spare_sheets={}), destination, taken)
     cells = {(row, column): content for row, column, content in inputs.cells()}
     stored = {name: cells[area.top, area.left] for name, area in inputs.names.items()}
     sheets = {

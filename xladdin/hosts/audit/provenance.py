@@ -16,6 +16,7 @@ from xladdin.inputs.files import FileBlock
 
 PROVENANCE = "Provenance"
 LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "pymort")
+RUN_FACTS = ("Run at (UTC)", "xladdin", "Python", *LIBRARIES)
 INPUTS_DIGEST = "SHA-256 of the inputs"
 EXCEL_EPOCH = date(1899, 12, 30)
 
@@ -52,10 +53,8 @@ def digests(assumptions: Assumptions) -> dict[str, str]:
     whole, files = hashlib.sha256(), {}
     for name, entry in assumptions.entries.items():
         if isinstance(entry.block, FileBlock):
-            with entry.block.path.open("rb") as file:
-                digest = hashlib.file_digest(file, "sha256").hexdigest()
-            files[f"SHA-256 of the file of {name}"] = digest
-            content = repr((digest, sorted(entry.block.options.items())))
+            files[f"SHA-256 of the file of {name}"] = entry.digest
+            content = repr((entry.digest, sorted(entry.block.options.items())))
         else:
             content = _canonical(entry.block.rows if entry.sheet else [[entry.understood]])
         whole.update(f"{name}={content}\n".encode())
@@ -70,7 +69,7 @@ def _canonical(rows: Rows) -> str:
 
 def _canonical_cell(cell: Cell) -> str:
     # Spreadsheets save 15 significant digits, and round the last in their own ways.
-    return f"{cell:.12g}" if isinstance(cell, float | int) else to_text(cell)
+    return f"{cell:.10g}" if isinstance(cell, float | int) else to_text(cell)
 
 
 def _put_inputs(

@@ -63,6 +63,7 @@ def _properties(style: Style) -> dict[str, Any]:
         "font_color": style.colour,
         "bg_color": style.fill,
         "align": style.align,
+        "indent": style.indent,
         "valign": "top",
         "text_wrap": style.wrap,
         "border": int(style.boxed),

@@ -13,16 +13,11 @@ from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError
 from xladdin.inputs import declared, life
 from xladdin.inputs.cells import Rows
-from xladdin.inputs.interest import read_curve
+from xladdin.inputs.interest import example_curve, read_curve
 from xladdin.inputs.values import AGE, POSITIVE, WHOLE_AGE, YEAR, Bounds
 from xladdin.inputs.xtbml import Mortality
 
 YEARS = Bounds(0, 150)
-
-
-def _example_curve() -> Rows:
-    rates = {1: 0.03, 2: 0.032, 5: 0.036, 10: 0.04, 20: 0.043, 50: 0.045}
-    return [("term", "rate"), *rates.items()]
 
 
 def _example_improvement() -> Rows:
@@ -52,7 +47,7 @@ class Inputs:
     curve: SpotCurve | None = declared.table(
         "Spot curve",
         read_curve,
-        _example_curve,
+        example_curve,
         "Effective spot rates by term; the example is illustrative. Type Spot curve on the Inputs "
         "sheet to use them.",
         optional=True,
@@ -84,7 +79,7 @@ class Inputs:
         1,
         "What each qx is multiplied by.",
         number_format="0.0%",
-        bounds=Bounds(0, 20, "a multiple lies between 0% and 2000%: type 90% or 0.9, not 90"),
+        bounds=life.MULTIPLE,
     )
     age_shift: int = declared.number(
         "Age shift",

@@ -105,7 +105,7 @@ def _payments(inputs: Inputs, flows: CashFlows) -> Table:
     worth = flows.expected * discount(inputs.discounting, flows.times)
     count = max(len(np.trim_zeros(np.bincount(years, flows.expected), "b")), 1)
     expected, value = (np.bincount(years, each, count)[:count] for each in (flows.expected, worth))
-    starts = inputs.deferral + np.arange(count)
+    starts = inputs.deferral + np.arange(count, dtype=np.float64)
     return Table(
         "Payments",
         "Expected payments to the first life",

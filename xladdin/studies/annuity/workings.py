@@ -5,6 +5,7 @@ import numpy as np
 from xladdin.core.life.cash_flows import CONTINUOUS
 from xladdin.report.model import DECIMAL, WHOLE, Report
 from xladdin.report.workings import Steps, Workings
+from xladdin.studies._discounting import discount_column
 from xladdin.studies.annuity.inputs import Inputs
 from xladdin.studies.annuity.results import PAIRING_LABELS
 
@@ -64,22 +65,6 @@ def _survival(steps: Steps, name: str, label: str, life: str, table: str, time: 
     steps.column(name, label, formula, "l(x+t) / l(x)")
 
 
-def _discount(steps: Steps, inputs: Inputs, name: str, time: str) -> None:
-    rate = "{interest}"
-    if inputs.curve:
-        rate, row, after = f"[{name}_rate]", f"[{name}_row]", f"[{name}_next]"
-        term, spot = "INDEX({{curve.term}},{})".format, "INDEX({{curve.rate}},{})".format
-        held = f"MAX({time},MIN({{curve.term}}))"
-        steps.column(f"{name}_row", "Curve row", f"MATCH({held},{{curve.term}})", "", WHOLE)
-        steps.column(f"{name}_next", "Next row", f"MIN({row}+1,ROWS({{curve.term}}))", "", WHOLE)
-        share = f"IF({after}={row},0,({held}-{term(row)})/({term(after)}-{term(row)}))"
-        steps.column(f"{name}_share", "Way to next", share)
-        steps.column(
-            rate[1:-1], "Spot rate", f"{spot(row)}+[{name}_share]*({spot(after)}-{spot(row)})"
-        )
-    steps.column(name, "Discount", f"(1+{rate})^(-{time})", "v(t)")
-
-
 def _periodic(w: Workings, inputs: Inputs, second: str, years: int) -> None:
     w.value("in_arrears", "1 if paid at the period's end", 'IF({timing}="due",0,1)', "", WHOLE)
     w.value(
@@ -99,7 +84,7 @@ def _periodic(w: Workings, inputs: Inputs, second: str, years: int) -> None:
         time = f"{{deferral}}+MIN(([period]{offset})/{{frequency}},{{years_paid}})"
         _survival(steps, name, f"Survival to {name}", "first", "first", time)
     steps.column("time", "Time paid", "{deferral}+([period]+1)/{frequency}", "", DECIMAL)
-    _discount(steps, inputs, "discount", "[time]")
+    discount_column(steps, "discount", "[time]", inputs.curve is not None)
     steps.column("value", "Present value", "([start]-[end])*[discount]", "deaths v(t)")
 
 
@@ -145,7 +130,7 @@ def _continuous(w: Workings, inputs: Inputs, second: str, years: int) -> None:
 
 
 def _annuity_columns(steps: Steps, inputs: Inputs, second: str) -> None:
-    _discount(steps, inputs, "discount", "[time]")
+    discount_column(steps, "discount", "[time]", inputs.curve is not None)
     _survival(steps, "survival", "Survival", "first", "first", "[time]")
     steps.column("value", "Present value", "[payment]*[discount]*[survival]", "b v(t) p(t)")
     if inputs.second_life:
@@ -171,7 +156,7 @@ def _reconcile(w: Workings, inputs: Inputs, report: Report) -> None:
     if inputs.term is not None:
         steps = w.steps("endowment", "Pure endowment", 1)
         steps.column("time", "Time", "{deferral}+{years_paid}", number_format=DECIMAL)
-        _discount(steps, inputs, "discount", "[time]")
+        discount_column(steps, "discount", "[time]", inputs.curve is not None)
         _survival(steps, "survival", "Survival", "first", "first", "[time]")
         steps.column("value", "Present value", "[discount]*[survival]", "v(n) p(n)")
     w.value("next_alive", "Survivors at the next birthday", _alive("first", "INT({age})+1"))

@@ -1,0 +1,110 @@
+"""The two-decrement basis, and the values of benefits and premiums on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from xladdin.core.arrays import Floats, Ints, floats
+from xladdin.core.interest import SpotCurve, discount
+from xladdin.errors import InputError, Where
+
+
+@dataclass(frozen=True, eq=False)
+class HealthBasis:
+    """Rates and yearly costs by age. The last row is the ultimate age."""
+
+    first_age: int
+    mortality: Floats
+    lapse: Floats
+    cost: Floats
+
+    @property
+    def ages(self) -> Ints:
+        return self.first_age + np.arange(len(self.cost))
+
+    @cached_property
+    def stay(self) -> Floats:
+        """1 - w - q (1 - w / (2 - q)), for independent q and dependent w; section 5.2."""
+        q, w = self.mortality[:-1], self.lapse[:-1]
+        return np.append(np.where(q == 1, 0, 1 - w - q * (1 - w / (2 - q))), 0.0)
+
+    def require_possible(self, where: Where) -> None:
+        for age in self.ages[self.stay < 0][:1]:
+            raise InputError(f"at age {age} lapses and deaths exceed all the contracts", where)
+
+    @cached_property
+    def in_force(self) -> Floats:
+        """The chance of being in force after each number of years (columns), by age (rows)."""
+        factors = np.hstack([np.ones((len(self.stay), 1)), _ahead(self.stay)[:, :-1]])
+        return factors.cumprod(axis=1)
+
+    def row(self, age: ArrayLike, where: str = "age") -> Ints:
+        return row_of(age, self.first_age, len(self.cost), where)
+
+
+@dataclass(frozen=True, eq=False)
+class Tariff:
+    """Level premiums at issue, by age at entry."""
+
+    first_age: int
+    premium: Floats
+
+
+def row_of(age: ArrayLike, first_age: int, rows: int, where: str) -> Ints:
+    row = floats(age) - first_age
+    for outside in floats(age)[(row < 0) | (row >= rows)].ravel()[:1]:
+        span = f"{first_age} to {first_age + rows - 1}"
+        raise InputError(f"age {outside:g} is outside the basis, which has ages {span}", where)
+    return row.astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """A basis with its interest and assumed inflation f. A curve starts at time `since`."""
+
+    basis: HealthBasis
+    interest: float | SpotCurve
+    assumed_inflation: float = 0.0
+    since: int = 0
+
+    def annuities(self, time: int = 0) -> Floats:
+        """The annuity-due while in force, at each age (2.5)."""
+        return self.basis.in_force @ self.discounts(time)
+
+    def benefits(self, prices: Floats | float = 1.0, time: int = 0) -> Floats:
+        """The value of future costs at each age (2.4), once risen `prices` times."""
+        growth = (1 + self.assumed_inflation) ** np.arange(len(self.basis.cost))
+        expected = self.basis.in_force * _ahead(self.basis.cost * prices)
+        return floats(expected @ (growth * self.discounts(time)))
+
+    def tariff(self, prices: Floats | float = 1.0, time: int = 0) -> Floats:
+        """The level premium of a new contract at each age (2.6)."""
+        return self.benefits(prices, time) / self.annuities(time)
+
+    def discounts(self, time: int) -> Floats:
+        """The value at `time` of 1 at each later year. A curve rolls on along its forward rates."""
+        start = max(time - self.since, 0)
+        factors = discount(self.interest, start + np.arange(len(self.basis.cost)))
+        return floats(factors / factors[0])
+
+
+def level_premium(
+    basis: HealthBasis,
+    age: ArrayLike,
+    interest: ArrayLike | SpotCurve,
+    assumed_inflation: ArrayLike,
+) -> Floats:
+    """(2.6), for arrays of ages and rates that broadcast."""
+    row, years = basis.row(age), np.arange(len(basis.cost))
+    rates = interest if isinstance(interest, SpotCurve) else floats(interest)[..., None]
+    worth = basis.in_force[row] * discount(rates, years)
+    costs = _ahead(basis.cost)[row] * (1 + floats(assumed_inflation)[..., None]) ** years
+    return floats((worth * costs).sum(axis=-1) / worth.sum(axis=-1))
+
+
+def _ahead(column: Floats) -> Floats:
+    """The column from each row on, then zeros."""
+    return sliding_window_view(np.append(column, np.zeros(len(column) - 1)), len(column))

@@ -1,0 +1,132 @@
+"""Health bases, tariffs, cost curves, observed inflation and entrants."""
+
+import numpy as np
+
+from xladdin.core.arrays import Ints
+from xladdin.core.health.basis import HealthBasis, Tariff
+from xladdin.core.health.inflation import Inflation
+from xladdin.core.health.joining import CostCurve
+from xladdin.core.health.portfolio import Entrants
+from xladdin.errors import InputError, Problems
+from xladdin.inputs import parsers
+from xladdin.inputs.ages import read_band
+from xladdin.inputs.cells import Block, Unreadable
+from xladdin.inputs.columns import Columns
+from xladdin.inputs.values import NON_NEGATIVE, POSITIVE, PROBABILITY, RATE, WHOLE_AGE, Bounds
+
+RULE = Bounds(0, 10, 'the rule is "exact", or a multiple of inflation from 0 to 10, such as 1.5')
+POLICY_YEAR = Bounds(1, 150, whole=True)
+PAST_YEARS = Bounds(0, 150, whole=True)
+SHARE = Bounds(0, 1, "a share lies between 0% and 100%")
+
+
+def read_basis(block: Block) -> HealthBasis:
+    return _basis(block, short_costs=False)
+
+
+def read_short_basis(block: Block) -> HealthBasis:
+    """A basis whose costs may stop before its last age; the rest are NaN."""
+    return _basis(block, short_costs=True)
+
+
+def read_basis_or_tariff(block: Block) -> HealthBasis | Tariff:
+    if not Columns.has(block, ["age", "premium"]) or Columns.has(
+        block, ["age", "mortality", "cost"]
+    ):
+        return read_basis(block)
+    columns = Columns.find(block, ["age", "premium"])
+    return Tariff(int(columns.ages()[0]), columns.numbers("premium", POSITIVE))
+
+
+def _basis(block: Block, short_costs: bool) -> HealthBasis:
+    columns = Columns.find(block, ["age", "mortality", "cost"], ["lapse"])
+    problems, found = Problems(), {"lapse": np.zeros(len(columns))}
+    with problems.catching():
+        first_age = int(columns.ages()[0])
+    for name, bounds in (
+        ("mortality", PROBABILITY),
+        ("lapse", PROBABILITY),
+        ("cost", NON_NEGATIVE),
+    ):
+        with problems.catching():
+            if name in columns:
+                blank = np.nan if name == "cost" and short_costs else None
+                found[name] = columns.numbers(name, bounds, blank)
+    problems.raise_any()
+    known = np.flatnonzero(np.isfinite(found["cost"]))
+    for row in np.flatnonzero(np.isnan(found["cost"][: known[-1] if known.size else 0])):
+        message = f"cost at age {first_age + row} is blank; only the last ages may have none"
+        problems.add(message, columns.place(row, "cost"))
+    problems.raise_any()
+    basis = HealthBasis(first_age, **found)
+    basis.require_possible(columns.header_place("lapse" if "lapse" in columns else "age"))
+    return basis
+
+
+def read_cost_curve(block: Block) -> CostCurve:
+    columns = Columns.find(block, ["age", "cost"])
+    ages, last = _classes(columns), read_band(columns.cells("age")[-1])
+    last_age = int(last.last) if np.isfinite(last.last) else last.first
+    return CostCurve(ages, columns.numbers("cost", NON_NEGATIVE), last_age)
+
+
+def read_inflation(block: Block) -> Inflation:
+    """One rate for life; a column, one rate a year; `age | inflation`; or `age | 1 | 2 | ...`."""
+    if block.is_single:
+        return Inflation.uniform(parsers.number(RATE)(block))
+    if Columns.has(block, ["year", "inflation"]) and not Columns.has(block, ["age"]):
+        columns = Columns.find(block, ["year", "inflation"])
+        years = columns.numbers("year")
+        for row in np.flatnonzero(np.diff(years) != 1)[:1] + 1:
+            message = f"year {years[row]:g} follows {years[row - 1]:g}; each year needs a rate"
+            raise InputError(message, columns.place(row, "year"))
+        if years[0] != 1 and years[0] < 1000:
+            message = f"the first year is {years[0]:g}; the rates start with year 1, the first"
+            raise InputError(f"{message} after issue", columns.place(0, "year"))
+        return Inflation.uniform(columns.numbers("inflation", RATE), lasts=False)
+    if not Columns.has(block, ["age"]):
+        return Inflation.uniform(parsers.series(RATE)(block), lasts=False)
+    columns = Columns.find(block, ["age"], ["inflation"])
+    if "inflation" in columns:
+        return Inflation(_classes(columns), columns.numbers("inflation", RATE)[None], lasts=True)
+    headers = columns.numeric_headers()
+    if not headers or (np.diff(list(headers.values())) != 1).any():
+        message = "beside age, a column inflation is wanted, or one for each year: 1, 2 and so on"
+        raise InputError(message, columns.header_place("age"))
+    rates = np.array([columns.numbers(at, RATE) for at in headers])
+    return Inflation(_classes(columns), rates, lasts=False)
+
+
+def read_rule(block: Block) -> float | None:
+    """A multiple of inflation, or None for the exact rule."""
+    if parsers.text(block).lower() == "exact":
+        return None
+    try:
+        return parsers.number(RULE)(block)
+    except InputError:
+        raise InputError(Unreadable(RULE).about("", block.single()), block.origin) from None
+
+
+def read_entrants(block: Block) -> Entrants:
+    columns = Columns.find(block, ["age", "count"])
+    counts = columns.numbers("count", NON_NEGATIVE)
+    if not counts.any():
+        raise InputError("every count is 0; some entrants are wanted", columns.place(0, "count"))
+    ages = columns.numbers("age", WHOLE_AGE).astype(np.int64)
+    return Entrants(ages[counts > 0], counts[counts > 0])
+
+
+def _classes(columns: Columns) -> Ints:
+    """The first age of each row, which may be a band such as "20-34" or "65+"."""
+    ages: list[int] = []
+    expected = None
+    for row, cell in enumerate(columns.cells("age")):
+        try:
+            band = read_band(cell)
+            if (ages and band.first <= ages[-1]) or expected not in (None, band.first):
+                raise Unreadable("the ages must rise, with no gap or overlap between bands")
+        except Unreadable as cause:
+            raise InputError(cause.about("the age", cell), columns.place(row, "age")) from None
+        ages.append(band.first)
+        expected = band.last + 1 if band.last > band.first else None
+    return np.array(ages)

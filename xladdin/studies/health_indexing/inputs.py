@@ -1,0 +1,233 @@
+"""The inputs of the health study, and the basis they make."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from numpy.typing import ArrayLike
+
+from xladdin.core.health.basis import HealthBasis, Pricing
+from xladdin.core.health.contract import Revision, revision
+from xladdin.core.health.inflation import Inflation
+from xladdin.core.health.joining import CostCurve, joined
+from xladdin.core.health.portfolio import Entrants
+from xladdin.core.interest import SpotCurve
+from xladdin.core.life.table import LifeTable
+from xladdin.errors import Problems
+from xladdin.inputs import declared, health, life
+from xladdin.inputs import health_examples as examples
+from xladdin.inputs.interest import example_curve, read_curve
+from xladdin.inputs.values import POSITIVE, RATE, WHOLE_AGE, Bounds
+
+
+@dataclass(frozen=True)
+class Inputs:
+    basis: HealthBasis | None = declared.table(
+        "Basis",
+        health.read_short_basis,
+        examples.basis_rows,
+        "Columns age, mortality, lapse (optional) and cost. The example's costs are illustrative. "
+        "With a life table and a cost curve, the Inputs sheet need name no basis.",
+        optional=True,
+    )
+    table: LifeTable | None = declared.table(
+        "Life table",
+        life.read_table,
+        lambda: life.table_rows(examples.MORTALITY.table(25, 110)),
+        "If the Inputs sheet names a life table, it replaces the basis's mortality.",
+        optional=True,
+        example=None,
+    )
+    costs: CostCurve | None = declared.table(
+        "Cost curve",
+        health.read_cost_curve,
+        lambda: [(row[0], row[-1]) for row in examples.basis_rows()[:62]],
+        "If the Inputs sheet names a curve of age and cost, it replaces the basis's costs. A cost "
+        "holds up to the next row's age. The example is illustrative.",
+        optional=True,
+        example=None,
+    )
+    old_age_cost_growth: float | None = declared.number(
+        "Costs past the last age given",
+        None,
+        "Rise for each year of age past the last cost, such as 85+; 0% holds it flat. Blank: costs "
+        "that stop early are refused.",
+        unit="a year of age",
+        bounds=RATE,
+        optional=True,
+        number_format="0.00#%",
+    )
+    entry_age: int = declared.number(
+        "Age at entry", 25, "Of the contract followed.", unit="years", bounds=WHOLE_AGE
+    )
+    interest: float = declared.rate("Interest", 0.01, "Effective. Not used if a curve is named.")
+    curve: SpotCurve | None = declared.table(
+        "Spot curve",
+        read_curve,
+        example_curve,
+        "Effective spot rates by term, if the Inputs sheet names them. These are illustrative.",
+        optional=True,
+        example=None,
+    )
+    assumed_inflation: float = declared.rate("Assumed inflation", 0, "Allowed for in the premium.")
+    inflation: float = declared.rate(
+        "Observed inflation", 0.02, "In every year that no table of inflation covers."
+    )
+    observed_inflation: Inflation | None = declared.table(
+        "Inflation table",
+        health.read_inflation,
+        lambda: [
+            ("age", 1, 2, 3),
+            ("0-34", 0.02, 0.02, 0.03),
+            ("35-64", 0.025, 0.03, 0.035),
+            ("65+", 0.03, 0.035, 0.04),
+        ],
+        "Used if the Inputs sheet names it: year and inflation; age and inflation; or age and a "
+        "column for each year. The example is illustrative.",
+        optional=True,
+        example=None,
+    )
+    cap: float = declared.number(
+        "Cap",
+        1.5,
+        "Most that the law lets the premium rise.",
+        unit="x inflation",
+        bounds=Bounds(0, 10),
+    )
+    reserve_share: float = declared.number(
+        "Share met from the reserve",
+        0,
+        "Of each shortfall; the insurer pays it in (4.5).",
+        bounds=health.SHARE,
+        number_format="0.0%",
+    )
+    horizon: int = declared.number(
+        "Year for the summary",
+        10,
+        "Its premiums and reserve are headline figures.",
+        unit="years",
+        bounds=health.PAST_YEARS,
+    )
+    change_year: int | None = declared.number(
+        "Year of a change of basis",
+        None,
+        "Blank: the basis never changes.",
+        unit="years",
+        bounds=health.POLICY_YEAR,
+        optional=True,
+    )
+    new_interest: float | None = declared.rate(
+        "New interest", None, "From that year.", optional=True
+    )
+    new_mortality: float | None = declared.number(
+        "New mortality",
+        None,
+        "Multiple of the old from that year.",
+        bounds=life.MULTIPLE,
+        optional=True,
+        number_format="0.0%",
+    )
+    new_lapse: float | None = declared.number(
+        "New lapses",
+        None,
+        "Multiple of the old from that year.",
+        bounds=life.MULTIPLE,
+        optional=True,
+        number_format="0.0%",
+    )
+    compared_ages: tuple[float, ...] = declared.number_list(
+        "Ages compared",
+        "25; 35; 50",
+        "Separate them with semicolons.",
+        unit="years",
+        bounds=WHOLE_AGE,
+    )
+    compared_interest: tuple[float, ...] = declared.number_list(
+        "Interest compared", "0.5%; 1%; 5%", "Flat rates.", unit="a year", bounds=RATE
+    )
+    compared_inflation: tuple[float, ...] = declared.number_list(
+        "Inflation compared", "0.5%; 2%; 3%", "The same at all ages.", unit="a year", bounds=RATE
+    )
+    jump_year: int = declared.number(
+        "Year of a jump",
+        4,
+        "Inflation jumps in this year, for good or once.",
+        unit="years",
+        bounds=health.POLICY_YEAR,
+    )
+    jump_inflation: float = declared.rate("Inflation in the jump", 0.05, "The same at all ages.")
+    entrants: Entrants | None = declared.table(
+        "Entrants",
+        health.read_entrants,
+        examples.young_entrants,
+        "A year's entrants, for the cohort and the open portfolio. These are illustrative.",
+        optional=True,
+    )
+    other_entrants: Entrants | None = declared.table(
+        "Other entrants",
+        health.read_entrants,
+        examples.even_entrants,
+        "A second mix of ages, to compare. The example is illustrative.",
+        optional=True,
+    )
+    past_years: int = declared.number(
+        "Age of the portfolio",
+        20,
+        "It opened this long before year 0.",
+        unit="years",
+        bounds=health.PAST_YEARS,
+    )
+    past_inflation: float = declared.rate("Past inflation", 0.02, "In those years.")
+    portfolio_years: int = declared.number(
+        "Years of the portfolio",
+        65,
+        "Projected after year 0.",
+        unit="years",
+        bounds=health.POLICY_YEAR,
+    )
+    business_growth: float = declared.number(
+        "Growth of new business",
+        10,
+        "Growing business ends at this multiple of its start, in a "
+        "straight line; shrinking business is its mirror.",
+        unit="times",
+        bounds=POSITIVE,
+    )
+
+    def __post_init__(self) -> None:
+        basis, problems = self.pricing.basis, Problems()
+        ages: dict[str, ArrayLike] = {
+            "entry_age": self.entry_age,
+            "compared_ages": self.compared_ages,
+        }
+        ages |= {name: mix.ages for name, mix in self.mixes.items()}
+        for name, age in ages.items():
+            with problems.catching():
+                basis.row(age, name)
+        with problems.catching():
+            _ = self.revision
+        problems.raise_any()
+
+    @cached_property
+    def pricing(self) -> Pricing:
+        basis = joined(self.basis, self.table, self.costs, self.old_age_cost_growth)
+        return Pricing(basis, self.curve or self.interest, self.assumed_inflation)
+
+    @cached_property
+    def revision(self) -> Revision | None:
+        old, new = self.pricing.basis, None
+        if (self.new_mortality, self.new_lapse) != (None, None):
+            mortality = old.mortality * (1 if self.new_mortality is None else self.new_mortality)
+            lapse = old.lapse * (1 if self.new_lapse is None else self.new_lapse)
+            new = replace(old, mortality=mortality.clip(max=1), lapse=lapse)
+            new.require_possible("new_lapse")
+        return revision(self.pricing, self.change_year, self.new_interest, new)
+
+    @property
+    def observed(self) -> Inflation:
+        given = self.observed_inflation
+        return given.followed_by(self.inflation) if given else Inflation.uniform(self.inflation)
+
+    @property
+    def mixes(self) -> dict[str, Entrants]:
+        named = {"entrants": self.entrants, "other_entrants": self.other_entrants}
+        return {name: mix for name, mix in named.items() if mix}
