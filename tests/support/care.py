@@ -5,6 +5,7 @@ import pandas as pd
 
 from xladdin.core.care.product import Product
 from xladdin.core.care.table import CareTable
+from xladdin.inputs.care import product_rows
 
 PACKAGE = {"care_annuity": 12e3, "pension": 6e3, "pension_deferral": 8.0, "death_benefit": 40e3}
 PRODUCTS = {
@@ -34,6 +35,20 @@ def shared_basis(data):
 def constant_basis(incidence, mortality, care_mortality, years=100):
     ones = np.ones(years)
     return CareTable(40, incidence * ones, mortality * ones, (0.0,), care_mortality * ones[:, None])
+
+
+def random_basis(random):
+    """A rough table for ages 80 to 99, short enough to recalculate quickly."""
+    incidence, mortality = random.uniform(0.02, 0.2, (2, 20))
+    return CareTable(80, incidence, mortality, (0.0, 0.3, 2.0), random.uniform(0.1, 1, (20, 3)))
+
+
+def plan_rows(products, payment="level"):
+    """The table of products of a study."""
+    terms = {name: dict(product_rows(product)[1:]) for name, product in products.items()}
+    used = list(dict.fromkeys(term for each in terms.values() for term in each))
+    rows = [[name, *map(each.get, used), payment] for name, each in terms.items()]
+    return [["product", *used, "payment"], *rows]
 
 
 def _time_to_event(starts, rates, now, draws):

@@ -18,6 +18,12 @@ SYNONYMS = {
     "cost": "costs, claim cost, claims cost, coût, coûts, kost, kosten, kopfschaden",
     "premium": "premiums, prime, cotisation, premie, prämie, praemie, beitrag",
     "incidence": "incidence rate, incidentie, inzidenz",
+    "q_active": "q_ad, active death",
+    "q_care": "q_disabled, q_dependent, q_id, care death",
+    "issue_date": "date of issue, issue, inception date, start date, date d'effet, "
+    "date de souscription, ingangsdatum, versicherungsbeginn",
+    "care_date": "date of entry into care, entry into care, care entry date, care start, "
+    "claim date, onset date, date d'entrée en dépendance, pflegebeginn",
     "deaths": "décès, sterfgevallen, overlijdens, sterbefälle, todesfälle, gestorbene",
     "exposure": "exposures, exposition, blootstelling",
     "term": "maturity, maturité, échéance, looptijd, laufzeit",

@@ -38,7 +38,7 @@ def test_the_risk_premium_is_the_cost_of_one_year():
     force = np.log(1.02)
     one_year = 0.1 * -np.expm1(-0.4 - force) / (0.4 + force) / (0.5 + force)
     product = Product(1.0, pension=3.0, waiting=2.0)
-    found = pricing.risk_premium(constant_basis(0.1, 0.3, 0.5), product, 50.0, 0.02)
+    found = pricing.risk_premium(valuation(constant_basis(0.1, 0.3, 0.5), product, 0.02), 50.0)
     assert found == pytest.approx(one_year, rel=1e-12)
 
 

@@ -12,10 +12,11 @@ import numpy as np
 from xladdin.core.arrays import Floats, floats
 from xladdin.core.care.basis import horizon
 from xladdin.core.care.cohorts import Cohorts
+from xladdin.core.care.equivalence import Payment
 from xladdin.core.care.policies import Policies
 from xladdin.core.care.stay import CareTail
 from xladdin.core.care.table import CareTable
-from xladdin.core.care.valuation import Payment, Valuation
+from xladdin.core.care.valuation import Valuation
 
 KINDS = ("premiums", "care_annuities", "pensions", "death_benefits", "lump_sums", "refunds")
 TOLERANCE = 1e-3  # of the grid, for one policy in its last months of cover; 1e-6 is usual

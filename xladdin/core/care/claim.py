@@ -42,9 +42,6 @@ class Claim:
         cancelled = self._unpaid(advances, self._cancelled, entry_age, duration)
         return left * insurance - product.care_annuity * cancelled
 
-    def value(self, entry_age: Values, duration: Values, at_entry: Values) -> Values:
-        return self.annuity(entry_age, duration) + self.death(entry_age, duration, at_entry)
-
     def _unpaid(
         self, when: Schedule, tail: CareTail, entry_age: Values, duration: Values
     ) -> Values:

@@ -13,7 +13,7 @@ from xladdin.core.care.scalars import Values
 from xladdin.core.care.table import CareTable, require_ages, require_bands, require_intensities
 from xladdin.errors import InputError
 
-BANDS = (0.0, 1 / 12, 1 / 6, 0.25, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 15.0, 20.0)
+BANDS = (0.0, 1 / 12, 1 / 6, 0.25, 0.5, 0.75, 1.0, 1.5, *map(float, range(2, 11)), 12.0, 15.0, 20.0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,8 +18,11 @@ from xladdin.core.care.basis import (
     require_followed,
     require_reached,
 )
-from xladdin.core.care.scalars import Values, everywhere, least
+from xladdin.core.care.curve import CurveValuation
+from xladdin.core.care.product import Product
+from xladdin.core.care.scalars import Values, each, everywhere, least
 from xladdin.core.care.stay import CareTail, stay
+from xladdin.core.interest import SpotCurve
 from xladdin.errors import InputError
 
 State = Literal["active", "care", "alive", "dead"]
@@ -33,21 +36,20 @@ def probability(
     """The probability of being in `state` after `years`; Biessy (2016), equations 1 and 2."""
     if state == "dead":
         return 1 - probability(basis, age, years, "alive", duration)
+    _require_start(basis, age, duration, state == "active", "state")
     if duration is not None:
-        _require_open_to_care(state != "active", "state")
         require_followed(basis, age - duration, duration + years, "years")
         return stay(basis, 0.0).kept(age - duration, duration, duration + years)
-    require_covered(basis, age)
     require_reached(basis, age + years, "years")
     staying = active(basis, 0.0).kept(age, age + years) if state != "care" else 0.0
     in_care = _in_care(basis, 0.0, age, years, lambda *_: 1.0) if state != "active" else 0.0
     return staying + in_care
 
 
-def prevalence(basis: Basis, age: Values, start_age: Values | None = None) -> Values:
-    """The share in care at `age` of the survivors of lives all active at `start_age`."""
-    start = float(basis.first_age) if start_age is None else start_age
-    require_covered(basis, start, "start_age")
+def prevalence(basis: Basis, age: Values, entry_age: Values | None = None) -> Values:
+    """The share in care at `age` of the survivors of lives all active at `entry_age`."""
+    start = float(basis.first_age) if entry_age is None else entry_age
+    require_covered(basis, start, "entry_age")
     require(age >= start, "age {:g} is below the starting age, {:g}", "age", age, start)
     require_reached(basis, age, "age")
     in_care = probability(basis, start, age - start, "care")
@@ -59,18 +61,20 @@ def prevalence(basis: Basis, age: Values, start_age: Values | None = None) -> Va
 def annuity(
     basis: Basis,
     age: Values,
-    interest: float,
+    interest: float | SpotCurve,
     state: LivingState,
     term: Values = inf,
     duration: Values | None = None,
 ) -> Values:
     """The value of 1 a year paid while in `state`. At no interest, the years expected in it."""
+    _require_start(basis, age, duration, state == "active", "state")
+    if isinstance(interest, SpotCurve):
+        product = Product(care_annuity=float(state != "active"), pension=float(state != "care"))
+        return _on_curve(basis, product, interest, age, term, duration)
     force = log1p(interest)
     care = stay(basis, force).annuity
     if duration is not None:
-        _require_open_to_care(state != "active", "state")
         return _from_care(basis, force, care, age, term, duration)
-    require_covered(basis, age)
     value: Values = 0.0
     if state != "care":
         value = _while_active(basis, force, active(basis, force).annuity(0), age, term)
@@ -82,18 +86,24 @@ def annuity(
 def insurance(
     basis: Basis,
     age: Values,
-    interest: float,
+    interest: float | SpotCurve,
     event: Event,
     term: Values = inf,
     duration: Values | None = None,
 ) -> Values:
     """The value of 1 paid at the moment of `event`."""
+    _require_start(basis, age, duration, event in ("entry", "active death"), "event")
+    if isinstance(interest, SpotCurve):
+        product = Product(
+            entry_lump_sum=float(event == "entry"),
+            death_benefit=float(event in ("active death", "death")),
+            care_death_benefit=float(event in ("care death", "death")),
+        )
+        return _on_curve(basis, product, interest, age, term, duration)
     force = log1p(interest)
     state, care = active(basis, force), stay(basis, force).insurance
     if duration is not None:
-        _require_open_to_care(event in ("care death", "death"), "event")
         return _from_care(basis, force, care, age, term, duration)
-    require_covered(basis, age)
     if event == "entry":
         return _while_active(basis, force, state.entries, age, term)
     value: Values = 0.0
@@ -104,9 +114,32 @@ def insurance(
     return value
 
 
-def _require_open_to_care(is_open: bool, where: str) -> None:
-    if not is_open:
+def _require_start(
+    basis: Basis, age: Values, duration: Values | None, needs_active: bool, where: str
+) -> None:
+    if duration is None:
+        require_covered(basis, age)
+    elif needs_active:
         raise InputError("a life in care is never active again; leave duration blank", where)
+    else:
+        require_followed(basis, age - duration, duration, "duration")
+
+
+def _on_curve(
+    basis: Basis,
+    product: Product,
+    curve: SpotCurve,
+    age: Values,
+    term: Values,
+    duration: Values | None,
+) -> Values:
+    def one(age: float, term: float, in_care: float) -> Values:
+        value = CurveValuation(basis, product, curve, until=term)
+        if duration is None:
+            return value.benefits(age, 0.0)
+        return value.claim_value(age - in_care, -in_care, in_care)
+
+    return each(one, age, term, 0.0 if duration is None else duration)
 
 
 def _while_active(basis: Basis, force: float, tail: Tail, age: Values, term: Values) -> Values:
@@ -117,7 +150,6 @@ def _from_care(
     basis: Basis, force: float, tail: CareTail, age: Values, term: Values, duration: Values
 ) -> Values:
     entry_age, end = age - duration, duration + term
-    require_followed(basis, entry_age, duration, "duration")
     later = stay(basis, force).followed(entry_age, duration, end) * tail(entry_age, end)
     return tail(entry_age, duration) - later
 

@@ -8,12 +8,13 @@ from typing import Self
 import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
-from xladdin.core.care.basis import Basis
+from xladdin.core.care.basis import Basis, require_covered, require_followed
 from xladdin.core.care.cash_flows import KINDS, project
+from xladdin.core.care.equivalence import Payment
 from xladdin.core.care.policies import Policies
 from xladdin.core.care.product import Product
 from xladdin.core.care.stress import Stress
-from xladdin.core.care.valuation import Payment, Valuation, valuation
+from xladdin.core.care.valuation import Valuation, valuation
 from xladdin.core.tasks import Mapper, in_turn
 
 POLICIES_A_CHUNK = 50_000
@@ -71,16 +72,21 @@ def cash_flows(segments: Sequence[Segment], mapper: Mapper = in_turn) -> Floats:
 
 
 def policy_values(value: Valuation, payment: Payment, policies: Policies) -> Floats:
-    """Two rows: the value of benefits and refunds, and of premiums."""
+    """Two rows: the value of benefits and refunds, and of premiums.
+
+    Premiums are given, so the age at issue may lie below the basis.
+    """
     worth = np.zeros((2, len(policies.time)))
     in_care = policies.in_care
     if in_care.any():
         lives = policies.take(in_care)
-        claims = value.care_reserve(lives.entry_age, lives.time, lives.duration)
-        worth[0, in_care] = lives.units * claims
+        onset = lives.time - lives.duration
+        require_followed(value.basis, lives.entry_age + onset, lives.duration, "policies")
+        claims = value.claim_value(lives.entry_age + onset, onset, lives.duration)
+        worth[0, in_care] = lives.units * claims * value.is_covered(onset)
     if not in_care.all():
         lives = policies.take(~in_care)
-        value.require_active(lives.entry_age, lives.time)
+        require_covered(value.basis, lives.entry_age + lives.time, "policies")
         refunds = lives.premium * value.refunds(lives.entry_age, lives.time, payment)
         worth[0, ~in_care] = lives.units * value.benefits(lives.entry_age, lives.time) + refunds
         worth[1, ~in_care] = lives.premium * value.income(lives.entry_age, lives.time, payment)

@@ -9,20 +9,20 @@ import numpy as np
 from xladdin.core.arrays import Floats, floats
 from xladdin.core.care.active import active
 from xladdin.core.care.basis import Basis, require, require_covered
-from xladdin.core.care.product import Product
+from xladdin.core.care.equivalence import Equivalence
+from xladdin.core.care.product import AMOUNTS, Product
 from xladdin.core.care.scalars import Values
 from xladdin.core.care.stay import CareTail, stay
 from xladdin.core.care.table import CareTable, by_attained_age
-from xladdin.core.care.valuation import Valuation, valuation
+from xladdin.core.care.valuation import Valuation
 from xladdin.errors import NumericError
 
 
-def risk_premium(basis: Basis, product: Product, age: Values, interest: float) -> Values:
+def risk_premium(value: Equivalence, age: Values) -> Values:
     """The value of the claims, on entry into care or on death, of an active life's next year."""
-    require_covered(basis, age)
-    if not any(
-        [product.care_annuity, product.entry_lump_sum, product.death_benefit, product.death_in_care]
-    ):
+    require_covered(value.basis, age)
+    product = value.product
+    if not any(getattr(product, name) for name in AMOUNTS if name != "pension"):
         return 0.0 * age
     one_year = replace(
         product,
@@ -31,10 +31,10 @@ def risk_premium(basis: Basis, product: Product, age: Values, interest: float) -
         waiting=0.0,
         insured_period=1.0,
     )
-    return valuation(basis, one_year, interest).benefits(age, 0.0)
+    return replace(value, product=one_year).benefits(age, 0.0)
 
 
-def revised_premium(old: Valuation, new: Valuation, entry_age: Values, time: Values) -> Values:
+def revised_premium(old: Equivalence, new: Equivalence, entry_age: Values, time: Values) -> Values:
     """The level premium from `time` on that restores equivalence on the new basis.
 
     It pays for the benefits on the new basis, less the reserve built up on the old.
@@ -43,7 +43,7 @@ def revised_premium(old: Valuation, new: Valuation, entry_age: Values, time: Val
     reserve = old.active_reserve(entry_age, time, premium)
     require_covered(new.basis, entry_age + time, "new_basis")
     # Premiums already paid are refunded at the old rate, whatever the new one.
-    paid = old.product.premiums.paid(time) * new.refundable(entry_age, time)
+    paid = old.product.premiums.paid(time) * new.refunds(entry_age, time, "single")
     income = new.income(entry_age, time) - new.refunds(entry_age, time) + paid
     require(income > 1e-12, "no premium is due from time {:g} on", "time", time)
     return (new.benefits(entry_age, time) + premium * paid - reserve) / income

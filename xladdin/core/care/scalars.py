@@ -5,7 +5,7 @@ NumPy takes about a microsecond to do anything to one number, ten times what `ma
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -58,6 +58,13 @@ def interval(starts: Sequence[float], x: Values) -> Any:
     if isinstance(x, float):
         return bisect_right(starts, x + INSTANT) - 1
     return np.searchsorted(starts, x + INSTANT, side="right") - 1
+
+
+def each(function: Callable[..., Values], *arguments: Values) -> Values:
+    """A function of floats, applied to each element of arguments that broadcast."""
+    cases = np.broadcast(*arguments)
+    found = [function(*map(float, case)) for case in cases]
+    return np.array(found).reshape(cases.shape)[()]
 
 
 def everywhere(condition: Any) -> bool:

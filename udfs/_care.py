@@ -1,0 +1,48 @@
+"""What the long-term care functions share."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import numpy as np
+
+from udfs._types import Numbers
+from xladdin.core.care.basis import Basis
+from xladdin.core.care.curve import CurveValuation
+from xladdin.core.care.equivalence import Equivalence
+from xladdin.core.care.illustrative import illustrative_table
+from xladdin.core.care.product import Product
+from xladdin.core.care.valuation import valuation
+from xladdin.core.interest import Interest, SpotCurve
+from xladdin.inputs.care import basis_rows, read_basis, read_product
+from xladdin.inputs.cells import Rows
+
+CATEGORY = "Long-term care"
+
+CareBasis = Annotated[Basis, read_basis]
+CareProduct = Annotated[Product, read_product]
+RateOrCurve = float | SpotCurve
+
+
+def example_basis(female: bool = False) -> Rows:
+    return basis_rows(illustrative_table(female))
+
+
+def valued(basis: Basis, product: Product, interest: RateOrCurve) -> Equivalence:
+    if isinstance(interest, SpotCurve):
+        return CurveValuation(basis, product, interest)
+    return valuation(basis, product, interest)
+
+
+def at_each_rate(
+    value: Callable[..., Numbers], interest: Interest, *ranges: Numbers | None
+) -> Numbers:
+    """`value(rate, *ranges)`, called once for each distinct rate on the cells that have it."""
+    if not isinstance(interest, np.ndarray):
+        return value(interest, *ranges)
+    shape = np.broadcast_shapes(interest.shape, *(np.shape(each) for each in ranges))  # type: ignore[arg-type]
+    values = np.empty(shape)
+    for rate in np.unique(interest).tolist():
+        cells = np.broadcast_to(interest == rate, shape)
+        parts = (None if each is None else np.broadcast_to(each, shape)[cells] for each in ranges)
+        values[cells] = value(rate, *parts)
+    return values

@@ -1,0 +1,162 @@
+"""A list of care policies, and the portfolio that it makes at a valuation date."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xladdin.core.arrays import Bools, Floats, Ints
+from xladdin.core.care.basis import OUTSIDE, Basis, covers, horizon
+from xladdin.core.care.policies import Policies
+from xladdin.core.care.scalars import INSTANT
+from xladdin.errors import InputError, Problem
+from xladdin.inputs.care_tables import Plan
+from xladdin.inputs.cells import Block, shown
+from xladdin.inputs.records import Dates, Records
+from xladdin.inputs.values import NON_NEGATIVE, POSITIVE
+from xladdin.inputs.words import key, listed
+
+COLUMNS = ("id", "sex", "birth_date", "issue_date", "care_date", "benefit", "premium", "product")
+SEXES = ("male", "female")
+
+Reject = Callable[[Bools, Callable[[int], str]], None]
+
+
+@dataclass(frozen=True)
+class PolicyList:
+    """The columns as read. A bad cell holds NaN, NaT or "", and `records` knows why."""
+
+    records: Records
+    ids: NDArray[Any]
+    is_female: Bools
+    birth: Dates
+    issue: Dates
+    care: Dates
+    benefit: Floats
+    premium: Floats
+    product: NDArray[Any]
+    segment: NDArray[Any] | None
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """The `rows` of a list that can be valued, and the cause for each of the others."""
+
+    rows: Ints
+    sex: Ints
+    plan: Ints
+    policies: Policies
+    causes: Mapping[int, str]
+
+
+def read_policies(block: Block) -> PolicyList:
+    records = Records.find(block, COLUMNS, ["segment"])
+    return PolicyList(
+        records,
+        ids=records.texts("id"),
+        is_female=records.sexes("sex") == "female",
+        birth=records.dates("birth_date"),
+        issue=records.dates("issue_date"),
+        care=records.dates("care_date", optional=True),
+        benefit=records.numbers("benefit", POSITIVE),
+        premium=records.numbers("premium", NON_NEGATIVE, blank=np.nan),
+        product=records.texts("product"),
+        segment=records.texts("segment", optional=True) if "segment" in records else None,
+    )
+
+
+def clock(dates: Dates) -> Floats:
+    """Dates in years by the 30E/360 count, under which every anniversary is a whole year."""
+    months = dates.astype("datetime64[M]")
+    days = np.minimum((dates - months).astype(np.int64) + 1, 30)
+    return np.where(np.isnat(dates), np.nan, (months.astype(np.int64) + days / 30) / 12)
+
+
+def portfolio_at(
+    listing: PolicyList, day: date, plans: Sequence[Plan], bases: Sequence[Basis]
+) -> Portfolio:
+    """`bases` are those of men and of women."""
+    causes, bad = listing.records.causes(), listing.records.bad.copy()
+
+    def reject(rows: Bools, cause: Callable[[int], str]) -> None:
+        causes.update({row: cause(row) for row in np.flatnonzero(rows & ~bad).tolist()})
+        bad[rows] = True
+
+    today = np.array([day], dtype="datetime64[D]")
+    issue, now = clock(listing.issue), clock(today)
+    premium = np.nan_to_num(listing.premium)
+    times = issue - clock(listing.birth), now - issue, now - clock(listing.care)
+    policies = Policies(*times, listing.benefit, premium)
+    _check_ids(listing, reject)
+    _check_dates(listing, today, reject)
+    plan = _find_plans(listing, plans, reject)
+    needs_premium = np.array([p.payment == "level" or p.product.refund_in_waiting for p in plans])
+    unknown = np.isnan(listing.premium) & ~policies.in_care & needs_premium[plan]
+    reject(unknown, lambda _: "premium is blank; the premium is wanted, or 0 if none is due")
+    for is_female, basis in enumerate(bases):
+        _check_ages(policies, (listing.is_female == is_female) & ~bad, basis, reject)
+    if bad.all():
+        found = (Problem(cause, listing.records.place(row, "id")) for row, cause in causes.items())
+        raise InputError.of([Problem("no policy can be valued", "policies"), *islice(found, 10)])
+    rows = np.flatnonzero(~bad)
+    sex = listing.is_female[rows].astype(np.int64)
+    return Portfolio(rows, sex, plan[rows], policies.take(rows), dict(sorted(causes.items())))
+
+
+def _check_ids(listing: PolicyList, reject: Reject) -> None:
+    import pandas as pd
+
+    ids = pd.Index(listing.ids, dtype=object)
+    if not ids.is_unique:
+        reject(ids.duplicated(keep=False), lambda _: "another row has the same id")
+
+
+def _check_dates(listing: PolicyList, today: Dates, reject: Reject) -> None:
+    days = {
+        "birth_date": listing.birth,
+        "issue_date": listing.issue,
+        "care_date": listing.care,
+        "the valuation date": np.broadcast_to(today, listing.birth.shape),
+    }
+
+    def in_order(first: str, second: str) -> None:
+        reject(
+            days[first] > days[second],
+            lambda row: f"{first}, {days[first][row]}, is after {second}, {days[second][row]}",
+        )
+
+    in_order("birth_date", "issue_date")
+    in_order("issue_date", "the valuation date")
+    in_order("issue_date", "care_date")
+    in_order("care_date", "the valuation date")
+
+
+def _find_plans(listing: PolicyList, plans: Sequence[Plan], reject: Reject) -> Ints:
+    import pandas as pd
+
+    codes, names = pd.factorize(listing.product)
+    known = {key(plan.name): at for at, plan in enumerate(plans)}
+    found: Ints = np.array([known.get(key(name), -1) for name in names], dtype=np.int64)[codes]
+    wanted = listed(shown(plan.name) for plan in plans)
+    reject(found < 0, lambda row: f"product is {shown(listing.product[row])}; {wanted} is wanted")
+    return found
+
+
+def _check_ages(policies: Policies, rows: Bools, basis: Basis, reject: Reject) -> None:
+    in_care, duration = policies.in_care, np.nan_to_num(policies.duration)
+    age = np.where(rows, policies.entry_age + policies.time - duration, basis.first_age)
+    reject(
+        rows & ~covers(basis, age),
+        lambda row: (
+            ("the age at entry into care" if in_care[row] else "the age")
+            + OUTSIDE.format(round(age[row], 2), basis.first_age, basis.end_age)
+        ),
+    )
+    reject(
+        rows & (duration >= horizon(basis, age) - INSTANT),
+        lambda row: f"after {duration[row]:.2f} years in care the life is older than the basis",
+    )

@@ -1,0 +1,114 @@
+"""What the studies of care pricing and valuation share."""
+
+from collections.abc import Mapping, Sequence
+from math import exp
+from typing import Any
+
+from xladdin.core.care.basis import Basis
+from xladdin.core.care.illustrative import illustrative_table
+from xladdin.core.care.stress import Stress
+from xladdin.errors import InputError
+from xladdin.inputs import declared
+from xladdin.inputs.care import basis_rows, read_basis
+from xladdin.inputs.care_tables import read_stresses
+from xladdin.inputs.cells import Cell, Rows
+
+SOURCE = (
+    "Lucas (2021), chapter 6, after Denuit, Lucas and Pitacco (2019); Biessy (2016) for the "
+    "parametric model. The example's figures are illustrative."
+)
+CONVENTIONS = (
+    "A row of the basis holds for its year of age, and the last band from there on. Cover ends at "
+    "omega, the last age plus 1. A life that enters care at age y last birthday is followed for "
+    "omega - y years.",
+    "Payments are continuous unless a product has a frequency; instalments are then in advance, "
+    "those of the care annuity from the end of the deferred period. A reserve is that just before "
+    "a payment due on the day. Lump sums are paid at once.",
+    "Entry into care in the waiting period ends the contract, with the premiums so far refunded if "
+    "the product says so. Death while active is covered from issue. The pension and the premiums "
+    "are paid only while active.",
+    "The contract of an active life ends with the insured period. A claim begun goes on for life.",
+    "With growth, every benefit rises continuously from issue; premiums stay level.",
+    "Premiums and reserves are net: no expenses and no lapses.",
+)
+TERMS_HELP = (
+    "Periods are in years, and a blank term does not apply. acceleration is none, capped, lifelong "
+    "or all; frequency is blank for continuous; payment is level or single."
+)
+PRODUCT_COLUMNS = (
+    "care_annuity",
+    "pension",
+    "pension_deferral",
+    "death_benefit",
+    "care_death_benefit",
+    "entry_lump_sum",
+    "acceleration",
+    "waiting",
+    "refund_in_waiting",
+    "deferred",
+    "insured_period",
+    "premium_term",
+    "frequency",
+    "growth",
+    "payment",
+)
+MOST_LEFT_AT_OMEGA = 0.01
+
+
+def basis_input(label: str, female: bool = False, more: str = "", optional: bool = False) -> Any:
+    return declared.table(
+        label,
+        read_basis,
+        lambda: basis_rows(illustrative_table(female)),
+        "Yearly intensities; the example is illustrative. Each number in the header starts a band "
+        "of years in care, whose column is mortality in care for entry at the row's age. A model "
+        f"(name, value) or probabilities (age, incidence, q_active, q_care) will do too.{more}",
+        optional=optional,
+    )
+
+
+def stresses_input() -> Any:
+    return declared.table(
+        "Stresses",
+        read_stresses,
+        _example_stresses,
+        "One row a stress: 0.2 raises an intensity by a fifth, and 0.01 adds a point of interest. "
+        "mortality is that of active lives. A row may combine several.",
+        optional=True,
+    )
+
+
+def product_table(products: Mapping[str, Mapping[str, Cell]]) -> Rows:
+    rows = [[name, *map(terms.get, PRODUCT_COLUMNS)] for name, terms in products.items()]
+    return [["product", *PRODUCT_COLUMNS], *rows]
+
+
+def require_rates(interest: float, stresses: Sequence[Stress] | None) -> None:
+    for stress in stresses or ():
+        if interest + stress.interest <= -1:
+            raise InputError(f"{stress.name} takes interest to -100% or below", "stresses")
+
+
+def omega_notes(basis: Basis, name: str) -> list[str]:
+    """A warning if the basis stops while many are still active."""
+    left = exp(-basis.active_cumulative(float(basis.end_age)))
+    if left <= MOST_LEFT_AT_OMEGA:
+        return []
+    return [
+        f"{name} ends at age {basis.end_age}, when {left:.0%} of lives active at its first age "
+        "still are. Nothing is paid or charged for them from then on: extend it for lifelong cover."
+    ]
+
+
+def _example_stresses() -> Rows:
+    return [
+        ("stress", "incidence", "mortality", "care_mortality", "interest"),
+        ("Incidence +20%", 0.2, None, None, None),
+        ("Incidence -20%", -0.2, None, None, None),
+        ("Active mortality +20%", None, 0.2, None, None),
+        ("Active mortality -20%", None, -0.2, None, None),
+        ("Mortality in care +20%", None, None, 0.2, None),
+        ("Mortality in care -20%", None, None, -0.2, None),
+        ("Interest +1 point", None, None, None, 0.01),
+        ("Interest -1 point", None, None, None, -0.01),
+    ]

@@ -1,0 +1,141 @@
+"""Reserves over time and by duration, and the error made by ignoring duration."""
+
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, floats
+from xladdin.core.care import pricing
+from xladdin.core.care.basis import horizon
+from xladdin.core.care.scalars import Values
+from xladdin.core.care.valuation import Valuation, valuation
+from xladdin.report.model import COUNT, DECIMAL, MONEY, PERCENT, WHOLE, Chart, Column, Table
+from xladdin.studies.ltc_pricing.inputs import Inputs
+from xladdin.studies.ltc_pricing.tariffs import AGE, MOST_SERIES
+
+TIME = "Years since issue"
+DURATION = "Years in care"
+DURATIONS = (0, 0.25, 0.5, 1, 2, 3, 5, 10)
+
+
+def tables(inputs: Inputs) -> list[Table]:
+    # A model is compared with its own table, so that tabulating it is no part of the error.
+    table, product = inputs.basis.table(), inputs.plan.product
+    aware, blind = (
+        valuation(basis, product, inputs.interest)
+        for basis in (table, pricing.without_duration(table))
+    )
+    return [
+        _paths(inputs),
+        _claims(inputs),
+        _blind_claims(inputs, aware, blind),
+        _blind_premiums(inputs, aware, blind),
+    ]
+
+
+def gap(values: Values, base: Values) -> Any:
+    """values / base - 1, blank where the base is nothing."""
+    size = np.ma.masked_less(np.abs(base) + np.zeros_like(values), 1e-6)
+    return (values - base) / size
+
+
+def _paths(inputs: Inputs) -> Table:
+    age, plan, value = inputs.entry_age, inputs.plan, inputs.valuation
+    times = floats(np.arange(np.ceil(inputs.basis.end_age - age - 1e-6)))
+    insured = times < plan.product.insured_period
+    level = value.premium(age) * np.diff(
+        floats(plan.product.premiums.paid(np.append(times, len(times))))
+    )
+    reserves = {
+        each.name: Column(
+            f"Reserve: {each.name}",
+            floats(inputs.valued(each).reserve_on_tariff(age, times, each.payment)),
+            MONEY,
+        )
+        for each in inputs.products
+    }
+    headers = [column.header for column in reserves.values()]
+    return Table(
+        "Reserves",
+        f"Reserves of an active life, for issue at age {age:g}",
+        [
+            Column(TIME, times, WHOLE),
+            Column("Age", age + times),
+            Column(
+                "Risk premium", floats(pricing.risk_premium(value, age + times) * insured), MONEY
+            ),
+            Column("Level premium", level, MONEY),
+            *reserves.values(),
+        ],
+        f"The premiums are those of {plan.name}. The risk premium is the value of a year's claims.",
+        [
+            Chart(
+                "Risk premium and level premium",
+                "Age",
+                ["Risk premium", "Level premium"],
+                "Amount a year",
+            ),
+            Chart(f"{plan.name}: active reserve", TIME, [reserves[plan.name].header], "Reserve"),
+            Chart("Active reserves by product", TIME, headers[:MOST_SERIES], "Reserve"),
+        ],
+    )
+
+
+def _new_claim(value: Valuation, entry_age: Values, duration: Values) -> Any:
+    """The reserve of a claim on the amounts at issue; blank once the life is no longer followed."""
+    limit = horizon(value.basis, entry_age)
+    worth = value.claim_value(entry_age, 0.0, np.minimum(duration, limit)) + 0 * (limit + duration)
+    return np.ma.masked_array(worth, duration >= limit)
+
+
+def _claims(inputs: Inputs) -> Table:
+    ages = inputs.basis.ages
+    return Table(
+        "Claim reserves",
+        f"{inputs.plan.name}: reserve in care by age at entry and years in care",
+        [
+            Column("Age at entry", ages, WHOLE),
+            *(
+                Column(f"{z:g}", _new_claim(inputs.valuation, ages, float(z)), COUNT)
+                for z in DURATIONS
+            ),
+        ],
+        "For benefits that stood at the product's amounts when care began.",
+        shaded=True,
+    )
+
+
+def _blind_claims(inputs: Inputs, aware: Valuation, blind: Valuation) -> Table:
+    age = min(inputs.entry_age + inputs.time, inputs.basis.end_age - 0.5)
+    durations: Floats = np.append(np.arange(24) / 12, np.arange(8, 41) / 4)
+    durations = durations[durations <= age - inputs.basis.first_age]
+    right, wrong = (_new_claim(value, age - durations, durations) for value in (aware, blind))
+    series = ["With duration", "Ignoring duration"]
+    return Table(
+        "Duration and claims",
+        f"Reserve in care at age {age:g}, and the error made by ignoring duration",
+        [
+            Column(DURATION, durations, DECIMAL),
+            Column(series[0], right, MONEY),
+            Column(series[1], wrong, MONEY),
+            Column("Error", gap(wrong, right), PERCENT),
+        ],
+        "Ignoring duration, mortality in care is the mean over all in care at the same age.",
+        [Chart(f"Reserve in care at age {age:g}", DURATION, series, "Reserve", dashed=series[1:])],
+    )
+
+
+def _blind_premiums(inputs: Inputs, aware: Valuation, blind: Valuation) -> Table:
+    ages = inputs.tariff_ages
+    right, wrong = (floats(value.premium(ages)) for value in (aware, blind))
+    return Table(
+        "Duration and premiums",
+        "Level premium, and the error made by ignoring duration",
+        [
+            Column(AGE, ages, WHOLE),
+            Column("With duration", right, MONEY),
+            Column("Ignoring duration", wrong, MONEY),
+            Column("Error", gap(wrong, right), PERCENT),
+        ],
+        charts=[Chart("Error in the premium from ignoring duration", AGE, ["Error"], "Error")],
+    )

@@ -1,0 +1,57 @@
+"""The care pricing study in spreadsheet formulas."""
+
+from xladdin.core.care.model import CareModel
+from xladdin.core.care.valuation import valuation
+from xladdin.report.model import MONEY, WHOLE, Report
+from xladdin.report.workings import Workings
+from xladdin.studies._care import lives
+from xladdin.studies._care.contract import Contract, state_basis, state_common
+from xladdin.studies.ltc_pricing.inputs import Inputs
+from xladdin.studies.ltc_pricing.results import HEADLINES, headlines
+
+# How far a model's premiums may lie from those of its table, which is all that cells can value.
+TABLE_TOLERANCE = 0.01
+
+
+def workings(inputs: Inputs, report: Report) -> Workings:
+    w, table = Workings(), inputs.basis.table()
+    is_model = isinstance(inputs.basis, CareModel)
+    state_basis(w, "basis", "The model as a table" if is_model else "Basis", table)
+    state_common(w, inputs.products)
+    contract = Contract(w, "", "", "basis", table, inputs.plan)
+    contract.state_terms(inputs.products.index(inputs.plan))
+    contract.value("age_at_issue", "Age at issue", "{entry_age}")
+    formulas = [*_active_life(contract), lives.state_life_in_care(contract, "{time}", "{duration}")]
+    figures = [report.figure(label) for label in HEADLINES]
+    tolerance = lives.tolerance(contract)
+    if is_model:
+        for label, figure, formula in zip(HEADLINES[:2], figures, formulas, strict=False):
+            w.reconcile(label, figure, formula, TABLE_TOLERANCE)
+        figures = headlines(inputs, valuation(table, inputs.plan.product, inputs.interest))
+    for label, figure, formula in zip(HEADLINES, figures, formulas, strict=True):
+        w.reconcile(
+            f"{label}, on the model's table" if is_model else label, figure, formula, tolerance
+        )
+    return w
+
+
+def _active_life(c: Contract) -> list[str]:
+    """The formulas of the single premium, the level premium and the reserve."""
+    sheet = lives.state_active_life(c, "0", also_cut_at="{time}")
+    sheet.column("ahead", "1 after the time", "IF([start]+[end]>2*{time},1,0)", "", WHOLE)
+    refunds = c.plan.product.refund_in_waiting
+    single = "/(1-SUM({active.refundable}))" if refunds else ""
+    level = (
+        "(SUM({active.premiums})-SUM({active.refunds}))" if refunds else "SUM({active.premiums})"
+    )
+    c.value("single_premium", "Single premium", f"SUM({{active.benefits}}){single}", MONEY)
+    c.value("level_premium", "Level premium", f"SUM({{active.benefits}})/{level}", MONEY)
+    if c.plan.payment == "level":
+        premiums = f"-{{level_premium}}*{'([premiums]-[refunds])' if refunds else '[premiums]'}"
+    else:
+        premiums = "+{single_premium}*[refundable]" if refunds else ""
+    sheet.column("loss", "Benefits less premiums", f"[benefits]{premiums}", "6.10", MONEY)
+    kept = "EXP(-SUMPRODUCT({active.rate},{active.length},1-{active.ahead}))"
+    c.value("kept_to_time", "Active at the time, discounted", kept)
+    reserve = "SUMPRODUCT({active.loss},{active.ahead})/{kept_to_time}"
+    return ["{single_premium}", "{level_premium}", reserve]
