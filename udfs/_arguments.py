@@ -64,8 +64,10 @@ def read_arguments(
             values.append(_read_cell(argument, given))
             continue
         value = _read_range(argument, _as_rows(given))
-        if isinstance(argument.parse, parsers.Elementwise) and isinstance(value, np.ndarray):
-            shape = _joint_shape(shape, value.shape or (1, 1), argument.name)
+        if isinstance(argument.parse, parsers.Elementwise) and isinstance(
+            value, np.ndarray | float
+        ):
+            shape = _joint_shape(shape, np.shape(value) or (1, 1), argument.name)
         values.append(value)
     return values, shape
 

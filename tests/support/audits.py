@@ -1,6 +1,7 @@
 """Audit workbooks, recalculated by LibreOffice."""
 
 from dataclasses import dataclass
+from unittest.mock import patch
 
 import openpyxl
 
@@ -35,9 +36,9 @@ class Audit:
         return {label: line for label, line in self.lines.items() if line[2] != "OK"}
 
     def assert_clean(self):
-        assert self.errors[:5] == []
+        assert not self.errors, self.errors[:5]
         assert self.lines
-        assert self.failed == {}
+        assert not self.failed, self.failed
         assert self.overall == "OK"
 
 
@@ -52,10 +53,12 @@ def edit(path, cells):
 
 def recalculated_audits(study, cases, folder, edits=()):
     """An `Audit` for each case (changed inputs), then for each edit of the first's workbook."""
-    paths = [
-        write_results(study, folder / f"case{number}.xlsx", audit=True, **changes)
-        for number, changes in enumerate(cases)
-    ]
+    # Charts play no part here, and LibreOffice would spend most of its time on them.
+    with patch("xladdin.hosts.xlsx.writing.add_plot"):
+        paths = [
+            write_results(study, folder / f"case{number}.xlsx", audit=True, **changes)
+            for number, changes in enumerate(cases)
+        ]
     for number, cells in enumerate(edits):
         paths.append(folder / f"edit{number}.xlsx")
         paths[-1].write_bytes(paths[0].read_bytes())

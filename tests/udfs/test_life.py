@@ -50,10 +50,15 @@ def test_bowers_values(data):
     lx = pd.read_csv(data / "life/bowers_ilt_lx.csv")
     table = [["age", "lx"], *lx.to_numpy().tolist()]
     for row in pd.read_csv(data / "life/bowers_ilt_6pct_expected.csv").itertuples():
-        assert udfs.XA_ANNUITY(table, row.age, 0.06) == approx(row.a_due, abs=1e-5)
-        assert 1000 * udfs.XA_INSURANCE(table, row.age, 0.06) == approx(row.A_x1000, abs=1e-4)
-        second = udfs.XA_INSURANCE(table, row.age, 1.06**2 - 1)
-        assert 1000 * second == approx(row.A2_x1000, abs=1e-4)
+        # To the last printed digit. Under age 13 the print is up to 2 units off its own lx.
+        digits = 0.5 if row.age >= 13 else 2
+        first, second = (udfs.XA_INSURANCE(table, row.age, i) for i in (0.06, 1.06**2 - 1))
+        assert udfs.XA_ANNUITY(table, row.age, 0.06) == approx(row.a_due, abs=digits * 1e-5)
+        assert (1000 * first, 1000 * second) == approx(
+            (row.A_x1000, row.A2_x1000), abs=digits * 1e-4
+        )
+        deaths = -np.diff(lx.lx[row.age :], append=0) / lx.lx[row.age]
+        assert first == approx(deaths @ 1.06 ** -np.arange(1, len(deaths) + 1), rel=1e-12)
 
 
 @pytest.mark.parametrize("frequency", FREQUENCIES)

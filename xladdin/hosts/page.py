@@ -12,6 +12,7 @@ from xladdin.inputs.values import Bounds
 NAVY = "#1F3864"
 GREY = "#666666"
 PALETTE = ("#1F4E9C", "#D95F02", "#1B9E77", "#7B3294", "#B8860B", "#C2185B", "#4BA3D3", "#555555")
+FAN = ("#1F4E9C", "#6F93CB", "#B4C7E7")
 SHADES = ("#5A8AC6", "#FCFCFF", "#F8696B")
 LINE_HEIGHT = 14.0
 

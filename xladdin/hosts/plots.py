@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import Literal
 
-from xladdin.hosts.page import PALETTE, Area, Page, Plot, Series
+from xladdin.hosts.page import FAN, PALETTE, Area, Page, Plot, Series
 from xladdin.hosts.tables import FIRST_ROW, HEADER_ROW
 from xladdin.report.model import Chart, Table
 
@@ -38,6 +38,7 @@ def _plot(table: Table, chart: Chart, left: float, top: float) -> Plot:
         column = headers.index(header)
         return Area(table.name, FIRST_ROW, column, FIRST_ROW + max(length, 1) - 1, column)
 
+    colours = _colours(chart)
     series = [
         Series(
             name=Area.cell(table.name, HEADER_ROW, headers.index(header)),
@@ -46,10 +47,10 @@ def _plot(table: Table, chart: Chart, left: float, top: float) -> Plot:
             colour=colour,
             mark=_mark(chart, header),
         )
-        for header, colour in zip(chart.series, cycle(PALETTE[: chart.colours]))
+        for header, colour in colours.items()
     ]
-    ys = [y for header in chart.series for y in _numbers(table, header)]
-    xs = _numbers(table, chart.x)[: max(len(table[header].values) for header in chart.series)]
+    ys = [y for header in colours for y in _numbers(table, header)]
+    xs = _numbers(table, chart.x)[: max(len(table[header].values) for header in colours)]
     return Plot(
         title=chart.title,
         kind=chart.kind,
@@ -58,13 +59,23 @@ def _plot(table: Table, chart: Chart, left: float, top: float) -> Plot:
         y_title=chart.y_title,
         x_range=_round_range(xs) if chart.kind == "line" else None,
         y_range=_y_range(chart, ys),
-        y_format=_axis_format(table[chart.series[0]].number_format, ys, chart.log_scale),
+        y_format=_axis_format(table[next(iter(colours))].number_format, ys, chart.log_scale),
         log_scale=chart.log_scale,
         left=left,
         top=top,
         width=WIDTH,
         height=ROWS_EACH * ROW_HEIGHT - GAP,
     )
+
+
+def _colours(chart: Chart) -> dict[str, str]:
+    middle = (len(chart.fan) - 1) / 2
+    fan = {
+        header: FAN[min(math.ceil(abs(at - middle)), len(FAN) - 1)]
+        for at, header in enumerate(chart.fan)
+    }
+    others = [header for header in chart.series if header not in fan]
+    return dict(zip(others, cycle(PALETTE[bool(fan) :][: chart.colours]))) | fan
 
 
 def _mark(chart: Chart, header: str) -> Literal["solid", "dashed", "points"]:

@@ -13,7 +13,7 @@ def basis_rows() -> Rows:
     """The paper's mortality and lapses. Its costs are not published, so these are illustrative."""
     ages = np.arange(25, 111)
     lapse = np.where(ages <= 70, 0.1 - 0.002 * (ages - 20), 0.0)
-    cost = 60 + 230 * np.exp(-(((ages - 88) / 26) ** 2)) + 30 * np.exp(-(((ages - 31) / 5) ** 2))
+    cost = 100 + 220 * np.exp(-(((ages - 84) / 22) ** 2)) + 30 * np.exp(-(((ages - 31) / 5) ** 2))
     columns = ages, MORTALITY.table(25, 110).qx.round(8), lapse.round(3), cost.round(2)
     rows = zip(*(column.tolist() for column in columns), strict=True)
     return [("age", "mortality", "lapse", "cost"), *rows]

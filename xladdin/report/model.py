@@ -56,6 +56,7 @@ class Chart:
     """Columns of a table, by header, against its column `x`. Only a line chart needs numeric x.
 
     With `colours`, the colours repeat after that many series, so that pairs can share one.
+    `fan` are percentiles from the lowest to the highest, drawn in one hue that pales outwards.
     """
 
     title: str
@@ -68,6 +69,7 @@ class Chart:
     points: Sequence[str] = ()
     log_scale: bool = False
     colours: int | None = None
+    fan: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

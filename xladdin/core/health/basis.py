@@ -1,10 +1,9 @@
 """The two-decrement basis, and the values of benefits and premiums on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats, Ints, floats
@@ -36,10 +35,15 @@ class HealthBasis:
             raise InputError(f"at age {age} lapses and deaths exceed all the contracts", where)
 
     @cached_property
+    def years_between(self) -> Ints:
+        """From each age (rows) to each later age (columns); 0 for an earlier one."""
+        return (self.ages - self.ages[:, None]).clip(0)
+
+    @cached_property
     def in_force(self) -> Floats:
-        """The chance of being in force after each number of years (columns), by age (rows)."""
-        factors = np.hstack([np.ones((len(self.stay), 1)), _ahead(self.stay)[:, :-1]])
-        return factors.cumprod(axis=1)
+        """The chance that a contract at each age (rows) is in force at each age (columns)."""
+        yearly = np.where(self.years_between > 0, np.roll(self.stay, 1), 1.0)
+        return np.triu(yearly.cumprod(axis=1))
 
     def row(self, age: ArrayLike, where: str = "age") -> Ints:
         return row_of(age, self.first_age, len(self.cost), where)
@@ -69,26 +73,37 @@ class Pricing:
     interest: float | SpotCurve
     assumed_inflation: float = 0.0
     since: int = 0
+    _by_start: dict[int, tuple[Floats, Floats]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def annuities(self, time: int = 0) -> Floats:
         """The annuity-due while in force, at each age (2.5)."""
-        return self.basis.in_force @ self.discounts(time)
+        return self._weights(time)[0]
 
     def benefits(self, prices: Floats | float = 1.0, time: int = 0) -> Floats:
         """The value of future costs at each age (2.4), once risen `prices` times."""
-        growth = (1 + self.assumed_inflation) ** np.arange(len(self.basis.cost))
-        expected = self.basis.in_force * _ahead(self.basis.cost * prices)
-        return floats(expected @ (growth * self.discounts(time)))
+        return self._weights(time)[1] @ (self.basis.cost * prices)
 
     def tariff(self, prices: Floats | float = 1.0, time: int = 0) -> Floats:
         """The level premium of a new contract at each age (2.6)."""
         return self.benefits(prices, time) / self.annuities(time)
 
-    def discounts(self, time: int) -> Floats:
-        """The value at `time` of 1 at each later year. A curve rolls on along its forward rates."""
-        start = max(time - self.since, 0)
-        factors = discount(self.interest, start + np.arange(len(self.basis.cost)))
-        return floats(factors / factors[0])
+    def discount(self, time: int, years: ArrayLike) -> Floats:
+        """The value at `time` of 1 some years later. A curve rolls on along its forward rates."""
+        start = self._start(time)
+        return discount(self.interest, start + floats(years)) / discount(self.interest, start)
+
+    def _start(self, time: int) -> int:
+        return max(time - self.since, 0) if isinstance(self.interest, SpotCurve) else 0
+
+    def _weights(self, time: int) -> tuple[Floats, Floats]:
+        """The annuities, and the weight of each age's cost (columns) at each age (rows)."""
+        if (start := self._start(time)) not in self._by_start:
+            years = self.basis.years_between
+            worth = self.basis.in_force * self.discount(time, years)
+            self._by_start[start] = worth.sum(axis=1), worth * (1 + self.assumed_inflation) ** years
+        return self._by_start[start]
 
 
 def level_premium(
@@ -98,13 +113,8 @@ def level_premium(
     assumed_inflation: ArrayLike,
 ) -> Floats:
     """(2.6), for arrays of ages and rates that broadcast."""
-    row, years = basis.row(age), np.arange(len(basis.cost))
+    row = basis.row(age)
     rates = interest if isinstance(interest, SpotCurve) else floats(interest)[..., None]
-    worth = basis.in_force[row] * discount(rates, years)
-    costs = _ahead(basis.cost)[row] * (1 + floats(assumed_inflation)[..., None]) ** years
+    worth = basis.in_force[row] * discount(rates, basis.years_between[row])
+    costs = basis.cost * (1 + floats(assumed_inflation)[..., None]) ** basis.years_between[row]
     return floats((worth * costs).sum(axis=-1) / worth.sum(axis=-1))
-
-
-def _ahead(column: Floats) -> Floats:
-    """The column from each row on, then zeros."""
-    return sliding_window_view(np.append(column, np.zeros(len(column) - 1)), len(column))

@@ -154,7 +154,7 @@ def project(
     indexed = floats([valued(k, k - 1, k)[0] for k in later])
     overall = np.divide(indexed, unindexed, out=np.ones_like(indexed), where=unindexed > 0) - 1
     one_year = [
-        in_use(k - 1).basis.stay[row + k - 1] * in_use(k - 1).discounts(k - 1)[1] for k in later
+        in_use(k - 1).basis.stay[row + k - 1] * in_use(k - 1).discount(k - 1, 1) for k in later
     ]
     at_age = floats([rates[k - 1, row + k] for k in later])
     return Contract(
