@@ -27,7 +27,7 @@ class Cluster:
             from distributed import Client
         except ImportError:
             raise InputError(
-                'a cluster needs dask; install it with pip install "xladdin[cluster]"', _FLAG
+                "a cluster needs dask; install xladdin with its extra, xladdin[cluster]", _FLAG
             ) from None
         self._address = address
         try:
