@@ -12,7 +12,7 @@ from xladdin.core.life.laws import Perks
 from xladdin.errors import NumericError
 
 # Spans of time that are short where the group with high mortality dies out.
-GRADED_DURATIONS = (0.0, *(2.0**power for power in range(-7, 9)))
+GRADED_DURATIONS = (0.0, 1 / 128, 1 / 32, 1 / 8, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 256.0)
 
 
 class Intensity(Protocol):
@@ -78,7 +78,9 @@ def active_mortality(
     denominator of equation 5 is 1 + J, and incidence plus active mortality integrates to the
     integral of general mortality plus ln(1 + J).
     """
-    per_year = 2
+    # Those in care build up from nothing as fast as the faster group dies out.
+    fastest = max(excess.first.hazard(first_age), excess.second.hazard(first_age))
+    per_year = 1 if fastest < 4 else 2
     ages = panel_nodes(first_age, end_age, per_year)
     edges = np.minimum(GRADED_DURATIONS, ages[..., None] - first_age)
     age = ages[..., None, None]

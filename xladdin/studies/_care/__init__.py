@@ -4,8 +4,11 @@ from collections.abc import Mapping, Sequence
 from math import exp
 from typing import Any
 
+import numpy as np
+
 from xladdin.core.care.basis import Basis
 from xladdin.core.care.illustrative import illustrative_table
+from xladdin.core.care.scalars import Values
 from xladdin.core.care.stress import Stress
 from xladdin.errors import InputError
 from xladdin.inputs import declared
@@ -98,6 +101,12 @@ def omega_notes(basis: Basis, name: str) -> list[str]:
         f"{name} ends at age {basis.end_age}, when {left:.0%} of lives active at its first age "
         "still are. Nothing is paid or charged for them from then on: extend it for lifelong cover."
     ]
+
+
+def gap(values: Values, base: Values) -> Any:
+    """values / base - 1, blank where the base is nothing."""
+    size = np.ma.masked_less(np.abs(base) + np.zeros_like(values), 1e-6)
+    return (values - base) / size
 
 
 def _example_stresses() -> Rows:

@@ -3,6 +3,7 @@
 Intensities are constant within each row, so each has the closed form of Lucas (2021), chapter 6.
 """
 
+from collections.abc import Callable
 from math import ceil
 
 from xladdin.errors import InputError
@@ -66,6 +67,15 @@ def state_active_life(c: Contract, now: str, also_cut_at: str = "0") -> Sheet:
     return sheet
 
 
+def net_premiums(c: Contract, column: Callable[[str], str]) -> str:
+    """Premiums of 1 still to come, less refunds; `column` refers to one of the active life's."""
+    is_level = c.plan.payment == "level"
+    income = column("premiums") if is_level else "0"
+    if not c.plan.product.refund_in_waiting:
+        return income
+    return f"({income}-{column('refunds' if is_level else 'refundable')})"
+
+
 def _cuts(c: Contract, now: str, also_cut_at: str) -> int:
     """The policy times at which something changes. Returns how many there can be."""
     product, years = c.plan.product, len(c.table.ages)
@@ -84,10 +94,6 @@ def _cuts(c: Contract, now: str, also_cut_at: str) -> int:
     rows = max(years, len(terms), instalments, months)
     sheet = c.sheet("cuts", "Policy times at which a rate or a payment changes", rows, note)
 
-    def cut(name: str, label: str, time: str, used: int) -> None:
-        c.w.constant(f"{c.prefix}{name}_count", c.labelled(f"Cuts at a {label.lower()}"), used)
-        sheet.column(f"{name}_time", label, f"IF([#]<{{@{name}_count}},{time},0)", "", FACTOR)
-
     kinds = {
         "birthday": ("Birthday", f"INT({{@age_at_issue}}+{now})+[#]+1-{{@age_at_issue}}", years)
     }
@@ -96,8 +102,9 @@ def _cuts(c: Contract, now: str, also_cut_at: str) -> int:
     kinds["term"] = ("Term of the product", f"CHOOSE([#]+1,{','.join(terms)})", len(terms))
     if months:
         kinds["month"] = ("Month of pension", "{@pension_deferral}+[#]/{months}", months)
-    for name, kind in kinds.items():
-        cut(name, *kind)
+    for name, (label, time, count) in kinds.items():
+        c.w.constant(f"{c.prefix}{name}_count", c.labelled(f"Cuts at a {label.lower()}"), count)
+        sheet.column(f"{name}_time", label, f"IF([#]<{{@{name}_count}},{time},0)", "", FACTOR)
     for name, (label, *_) in kinds.items():
         ahead = f"IF([{name}_time]>{now},MIN([{name}_time],{{@cover_end}}),{{@cover_end}})"
         sheet.column(name, f"{label}, if ahead", ahead, "", FACTOR)

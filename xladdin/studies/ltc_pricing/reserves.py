@@ -10,6 +10,7 @@ from xladdin.core.care.basis import horizon
 from xladdin.core.care.scalars import Values
 from xladdin.core.care.valuation import Valuation, valuation
 from xladdin.report.model import COUNT, DECIMAL, MONEY, PERCENT, WHOLE, Chart, Column, Table
+from xladdin.studies._care import gap
 from xladdin.studies.ltc_pricing.inputs import Inputs
 from xladdin.studies.ltc_pricing.tariffs import AGE, MOST_SERIES
 
@@ -31,12 +32,6 @@ def tables(inputs: Inputs) -> list[Table]:
         _blind_claims(inputs, aware, blind),
         _blind_premiums(inputs, aware, blind),
     ]
-
-
-def gap(values: Values, base: Values) -> Any:
-    """values / base - 1, blank where the base is nothing."""
-    size = np.ma.masked_less(np.abs(base) + np.zeros_like(values), 1e-6)
-    return (values - base) / size
 
 
 def _paths(inputs: Inputs) -> Table:

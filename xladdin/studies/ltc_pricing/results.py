@@ -54,7 +54,7 @@ def _stresses(inputs: Inputs) -> Table:
     columns = [Column("Stress", ["None", *(stress.name for stress in stresses)])]
     for label, amounts in zip(HEADLINES, found, strict=True):
         columns.append(Column(label, amounts, MONEY))
-        columns.append(Column(f"{label}: change", reserves.gap(amounts, amounts[0]), PERCENT))
+        columns.append(Column(f"{label}: change", _care.gap(amounts, amounts[0]), PERCENT))
     changes = ["Level premium: change", "Reserve in care: change"]
     return Table(
         "Stress results",

@@ -1,0 +1,82 @@
+"""The inputs of the care valuation study, and the segments they make."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from xladdin.core.care.basis import Basis
+from xladdin.core.care.portfolio import Segment
+from xladdin.core.care.stress import Stress
+from xladdin.core.interest import SpotCurve
+from xladdin.inputs import declared
+from xladdin.inputs.care_tables import Plan, read_plans
+from xladdin.inputs.interest import read_curve
+from xladdin.inputs.policies import PolicyList, Portfolio, portfolio_at, read_policies
+from xladdin.studies import _care
+from xladdin.studies.ltc_valuation import example
+
+
+@dataclass(frozen=True)
+class Inputs:
+    policies: PolicyList = declared.table(
+        "Policies",
+        read_policies,
+        example.policy_rows,
+        "One row a policy; the example is illustrative. care_date is blank for an active life. "
+        "premium is yearly, or the single premium paid. A column segment adds totals by it. For a "
+        "long list, name a CSV or Parquet file on the Inputs sheet.",
+    )
+    valuation_date: date = declared.day(
+        "Valuation date", example.VALUATION_DATE, "Every policy in the list is in force then."
+    )
+    interest: float = declared.rate("Interest", example.INTEREST, "Effective.")
+    products: Sequence[Plan] = declared.table(
+        "Products",
+        read_plans,
+        example.product_rows,
+        f"One row a product, with its amounts for a policy's benefit of 1. {_care.TERMS_HELP}",
+    )
+    basis: Basis = _care.basis_input("Basis", more=" It serves men, and women if they have none.")
+    female_basis: Basis | None = _care.basis_input("Basis for women", female=True, optional=True)
+    stresses: Sequence[Stress] | None = _care.stresses_input()
+    curve: SpotCurve | None = declared.table(
+        "Spot curve",
+        read_curve,
+        lambda: [("term", "rate"), (1, 0.02), (5, 0.023), (10, 0.026), (30, 0.028)],
+        "Spot rates at the valuation date; the example is illustrative. Type Spot curve on the "
+        "Inputs sheet to see the total reserve on them too.",
+        optional=True,
+        example=None,
+    )
+    sample: str | None = declared.text(
+        "Audit sample",
+        None,
+        "Ids that the audit workbook recomputes, as P0001; P0007. Blank: the largest reserve of "
+        "each product, active and in care.",
+        optional=True,
+    )
+
+    def __post_init__(self) -> None:
+        _care.require_rates(self.interest, self.stresses)
+
+    @property
+    def bases(self) -> tuple[Basis, Basis]:
+        """Those of men and of women."""
+        return self.basis, self.female_basis or self.basis
+
+    @cached_property
+    def portfolio(self) -> Portfolio:
+        return portfolio_at(self.policies, self.valuation_date, self.products, self.bases)
+
+    @cached_property
+    def segments(self) -> list[Segment]:
+        portfolio, segments = self.portfolio, []
+        groups = 2 * portfolio.plan + portfolio.sex
+        for group in np.flatnonzero(np.bincount(groups)).tolist():
+            rows, plan = np.flatnonzero(groups == group), self.products[group // 2]
+            terms = self.bases[group % 2], plan.product, plan.payment, self.interest
+            segments.append(Segment(*terms, rows, portfolio.policies.take(rows)))
+        return segments

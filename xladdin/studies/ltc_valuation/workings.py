@@ -1,0 +1,152 @@
+"""A sample of policies in spreadsheet formulas, and the counts and totals."""
+
+import numpy as np
+
+from xladdin.core.arrays import Ints
+from xladdin.core.care.model import CareModel
+from xladdin.core.care.portfolio import policy_values
+from xladdin.core.care.valuation import valuation
+from xladdin.core.interest import SpotCurve
+from xladdin.errors import InputError
+from xladdin.inputs.cells import shown
+from xladdin.inputs.policies import SEXES
+from xladdin.report.model import MONEY, WHOLE, Report
+from xladdin.report.workings import Workings
+from xladdin.studies._care import lives
+from xladdin.studies._care.contract import Contract, state_basis, state_common
+from xladdin.studies.ltc_valuation.inputs import Inputs
+from xladdin.studies.ltc_valuation.results import ACTIVE, IN_CARE, ON_CURVE, STATES, WORTH, Valued
+
+MOST_SAMPLED = 12
+MOST_LISTED = 5_000
+BASES = (("basis", "Basis"), ("female_basis", "Basis for women"))
+
+
+def workings(inputs: Inputs, report: Report) -> Workings:
+    w, valued = Workings(), report.detail
+    _totals(w, inputs, report)
+    sample = _sample(inputs, valued)
+    rows = valued.portfolio.rows[sample]
+    listed = np.arange(len(inputs.policies.ids)) if _is_short(inputs) else np.sort(rows)
+    _list(w, inputs, listed)
+    state_common(w, inputs.products)
+    w.constant("days", "Days in a month, by 30E/360", 30)
+    w.value("today", "Valuation date, in years", _clock("{valuation_date}"))
+    for (name, title), basis in zip(BASES, (inputs.basis, inputs.female_basis), strict=True):
+        if basis:
+            state_basis(w, name, title, basis.table())
+    for number, (at, row) in enumerate(zip(sample, rows, strict=True), 1):
+        _policy(w, inputs, valued, at, f"policy{number}_", int(np.searchsorted(listed, row)))
+    return w
+
+
+def _is_short(inputs: Inputs) -> bool:
+    return len(inputs.policies.ids) <= MOST_LISTED
+
+
+def _sample(inputs: Inputs, valued: Valued) -> list[int]:
+    """Positions in the portfolio."""
+    if inputs.sample is None:
+        groups = valued.portfolio.plan * len(STATES) + valued.state
+        members = (np.flatnonzero(groups == group) for group in np.unique(groups))
+        largest = [int(each[valued.reserve[each].argmax()]) for each in members]
+        return sorted(sorted(largest, key=lambda at: -valued.reserve[at])[:MOST_SAMPLED])
+    wanted = list(dict.fromkeys(filter(None, map(str.strip, inputs.sample.split(";")))))
+    if not 0 < len(wanted) <= MOST_SAMPLED:
+        raise InputError(f"there are {len(wanted)} ids; 1 to {MOST_SAMPLED} are wanted", "sample")
+    ids = inputs.policies.ids[valued.portfolio.rows]
+    found = {name: np.flatnonzero(ids == name) for name in wanted}
+    for name in (name for name, at in found.items() if not at.size):
+        raise InputError(f"no policy with the id {shown(name)} was valued", "sample")
+    return [int(at[0]) for at in found.values()]
+
+
+def _list(w: Workings, inputs: Inputs, rows: Ints) -> None:
+    listing = inputs.policies
+    columns = {
+        "id": listing.ids[rows],
+        "sex": np.array(SEXES)[listing.is_female[rows].astype(np.int64)],
+        "birth_date": listing.birth[rows],
+        "issue_date": listing.issue[rows],
+        "care_date": listing.care[rows],
+        "benefit": np.ma.masked_invalid(listing.benefit[rows]),
+        "premium": np.ma.masked_invalid(listing.premium[rows]),
+    }
+    w.given("policies", "Policies" if _is_short(inputs) else "The sampled policies", columns)
+
+
+def _totals(w: Workings, inputs: Inputs, report: Report) -> None:
+    """A short list is added up policy by policy, and a long one from its totals."""
+    table = report.table("Reserves" if _is_short(inputs) else "Totals")
+    counts = np.ones(len(table)) if _is_short(inputs) else table["Policies"].values
+    label = "Id" if _is_short(inputs) else "Product"
+    columns = {header.lower(): table[header].values for header in (label, "State", "Reserve")}
+    w.given("valued", table.title, columns | {"policies": counts})
+    if _is_short(inputs):
+        w.value("rows_read", "Rows in the list", "ROWS({policies.id})", "", WHOLE)
+    else:
+        w.constant("rows_read", "Rows in the list", len(inputs.policies.ids))
+    in_state = 'SUMIF({{valued.state}},"{}",{{valued.reserve}})'.format
+    formulas = {
+        "Total reserve": "SUM({valued.reserve})",
+        "Reserve of active lives": in_state(STATES[ACTIVE]),
+        "Reserve of lives in care": in_state(STATES[IN_CARE]),
+        "Policies valued": "SUM({valued.policies})",
+        "Bad rows, not valued": "{rows_read}-SUM({valued.policies})",
+    }
+    if inputs.curve:
+        formulas[ON_CURVE] = _on_curve(w, inputs.curve, report)
+    for label, formula in formulas.items():
+        w.reconcile(label, report.figure(label), formula)
+
+
+def _on_curve(w: Workings, curve: SpotCurve, report: Report) -> str:
+    flows = report.table("Cash flows")
+    w.given("curve", "Spot curve", {"term": curve.terms, "rate": curve.rates})
+    w.given("flows", flows.title, {"year": flows["Year"].values, "value": flows[WORTH].values})
+    steps = w.steps("curve_effect", "From the flat rate to the spot curve", len(flows))
+    term, rate = "INDEX({{curve.term}},{})".format, "INDEX({{curve.rate}},{})".format
+    steps.column("time", "Middle of the year", "[flows.year]-1/2")
+    steps.column("held", "Within the curve", "MAX([time],MIN({curve.term}))")
+    steps.column("row", "Curve row", "MATCH([held],{curve.term})", "", WHOLE)
+    steps.column("next", "Next row", "MIN([row]+1,ROWS({curve.term}))", "", WHOLE)
+    share = f"([held]-{term('[row]')})/({term('[next]')}-{term('[row]')})"
+    steps.column("share", "Way to next", f"IF([next]=[row],0,{share})")
+    steps.column("spot", "Spot rate", f"(1-[share])*{rate('[row]')}+[share]*{rate('[next]')}")
+    steps.column(
+        "change", "Change", "[flows.value]*(((1+{interest})/(1+[spot]))^[time]-1)", "", MONEY
+    )
+    return "SUM({valued.reserve})+SUM({curve_effect.change})"
+
+
+def _clock(day: str) -> str:
+    return f"YEAR({day})+(MONTH({day})+MIN(DAY({day}),{{days}})/{{days}})/{{months}}"
+
+
+def _policy(w: Workings, inputs: Inputs, valued: Valued, at: int, prefix: str, row: int) -> None:
+    """The policy `at` a position of the portfolio, and in a `row` of the given list."""
+    held, life = valued.portfolio, valued.portfolio.policies.take(slice(at, at + 1))
+    plan, basis = inputs.products[held.plan[at]], inputs.bases[held.sex[at]]
+    name = BASES[basis is not inputs.basis][0]
+    title = f"Policy {inputs.policies.ids[held.rows[at]]}"
+    c = Contract(w, prefix, title, name, basis.table(), plan)
+    w.constant(f"{prefix}row", c.labelled("Row of the list"), row + 1)
+    c.state_terms(int(held.plan[at]))
+    cell = "INDEX({{policies.{}}},{{@row}})".format
+    c.value("issue", "Date of issue, in years", _clock(cell("issue_date")))
+    c.value("age_at_issue", "Age at issue", f"{{@issue}}-({_clock(cell('birth_date'))})")
+    c.value("time", "Years since issue", "{today}-{@issue}")
+    if life.in_care[0]:
+        c.value("duration", "Years in care", f"{{today}}-({_clock(cell('care_date'))})")
+        reserve = f"{cell('benefit')}*{lives.state_life_in_care(c, '{@time}', '{@duration}')}"
+    else:
+        lives.state_active_life(c, "{@time}")
+        net = lives.net_premiums(c, "SUM({{@active.{}}})".format)
+        reserve = f"{cell('benefit')}*SUM({{@active.benefits}})-N({cell('premium')})*{net}"
+    c.value("reserve", "Reserve", reserve, MONEY)
+    label, engine = c.labelled("Reserve"), valued.reserve[at]
+    if isinstance(basis, CareModel):  # cells can value a model only as its table
+        on_table = valuation(c.table, plan.product, inputs.interest)
+        outgo, income = policy_values(on_table, plan.payment, life)[:, 0]
+        label, engine = f"{label}, on the model's table", outgo - income
+    w.reconcile(label, engine, f"{{{prefix}reserve}}", lives.tolerance(c))
