@@ -5,14 +5,17 @@ from pathlib import Path
 
 from xladdin import studies
 from xladdin.errors import InputError, Problems
-from xladdin.hosts.assumptions import Assumptions, read_assumptions
-from xladdin.hosts.audit import audit_pages
+from xladdin.hosts.assumptions import Assumptions, named_cell, read_assumptions, study_of
+from xladdin.hosts.audit import audit_pages, is_audit_sheet
 from xladdin.hosts.results import MARKER_ROW, SUMMARY, is_marker, long_tables, result_pages
 from xladdin.hosts.saving import require_closed, write_long_tables
-from xladdin.hosts.template import given_pages, template_pages
+from xladdin.hosts.template import ABOUT, INPUTS, given_pages, template_pages
 from xladdin.hosts.workbook import LiveWorkbook, Workbook
+from xladdin.hosts.xlsx.reading import XlsxFile
 from xladdin.hosts.xlsx.writing import write_workbook
+from xladdin.inputs.cells import to_text
 from xladdin.inputs.files import FileBlock
+from xladdin.inputs.files.source import split_source
 from xladdin.report.model import Report
 
 
@@ -84,3 +87,19 @@ def _require_free(output: Path, workbook: Workbook, assumptions: Assumptions) ->
     if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):
         raise InputError("a run never overwrites its input; choose another name", str(output))
     require_closed(output)
+    if added := _added_sheets(output):
+        message = f"this has a sheet {added[0]} that would be lost; move it, or choose another name"
+        raise InputError(message, str(output))
+
+
+def _added_sheets(path: Path) -> list[str]:
+    """The sheets of an earlier output that no run wrote. A file that is no template has none."""
+    try:
+        earlier = XlsxFile(path)
+        tables = [each for each in study_of(earlier).inputs if each.is_table]
+    except InputError:
+        return []
+    sources = filter(None, (named_cell(earlier, table.name) for table in tables))
+    ours = {ABOUT, INPUTS, *result_sheets(earlier), *(table.sheet for table in tables)}
+    ours |= {split_source(to_text(source.single()))[0] for source in sources}
+    return [name for name in earlier.sheet_names() if name not in ours and not is_audit_sheet(name)]

@@ -7,7 +7,7 @@ from pathlib import Path
 from xladdin.hosts.assumptions import Assumptions
 from xladdin.hosts.audit.provenance import PROVENANCE, provenance_page
 from xladdin.hosts.audit.reconciliation import AUDIT, audit_page, engine_checks_page
-from xladdin.hosts.audit.workings import page_names, working_pages
+from xladdin.hosts.audit.workings import FORMULAS, GIVEN, STEPS, VALUES, page_names, working_pages
 from xladdin.hosts.page import Page
 from xladdin.hosts.results import CHECKS
 from xladdin.hosts.template import given_pages
@@ -35,3 +35,8 @@ def audit_pages(
     first.names |= addresses.names
     results = [checks if page.name == CHECKS else page for page in results]
     return [first, about, inputs, *tables, *steps, *results, provenance]
+
+
+def is_audit_sheet(name: str) -> bool:
+    """Whether only an audit workbook has a sheet of this name."""
+    return name in (AUDIT, PROVENANCE, VALUES, FORMULAS) or name.startswith((STEPS, GIVEN))

@@ -15,10 +15,12 @@ from xladdin.report.workings import REFERENCE, Constant, Given, Step, Steps, Wor
 
 VALUES = "Values"
 FORMULAS = "Formulas"
+STEPS = "Workings "
+GIVEN = "Given "
 
 
 def sheet_name(name: str, is_steps: bool) -> str:
-    return f"{'Workings' if is_steps else 'Given'} {name.replace('_', ' ')}"[:31]
+    return f"{STEPS if is_steps else GIVEN}{name.replace('_', ' ')}"[:31]
 
 
 def page_names(workings: Workings) -> list[str]:

@@ -30,7 +30,9 @@ def workings(inputs: Inputs, report: Report) -> Workings:
     _at_issue(w, "first", "first", "age")
     if inputs.second_life:
         _at_issue(w, "second", second, "second_age")
-    years = 1 + max(len(table.qx), len(other.qx) if other else 0)
+    # Rows enough for the age to be edited ten years down.
+    lives = filter(None, (inputs.first_life, inputs.second_life))
+    years = max(len(life.birthdays) for life in lives) + 10
     (_continuous if inputs.frequency == CONTINUOUS else _periodic)(w, inputs, second, years)
     _reconcile(w, inputs, report)
     return w
@@ -50,8 +52,9 @@ def _survivors(w: Workings, name: str, given: str, rows: int, closes: bool, adju
 
 def _alive(table: str, age: str) -> str:
     """l(age), with deaths uniform in the year. Past the last row it is 0."""
-    lx, qx = (f"LOOKUP({age},{{{table}.age}},{{{table}.{column}}})" for column in ("lx", "qx"))
-    return f"{lx}*(1-MOD({age},1)*{qx})"
+    # INT twice, since a spreadsheet may round an age next to a birthday in one function only.
+    lx, qx = (f"LOOKUP(INT({age}),{{{table}.age}},{{{table}.{name}}})" for name in ("lx", "qx"))
+    return f"{lx}*(1-({age}-INT({age}))*{qx})"
 
 
 def _at_issue(w: Workings, life: str, table: str, age: str) -> None:
