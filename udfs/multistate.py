@@ -5,9 +5,8 @@ from typing import Annotated, Any
 import numpy as np
 
 from udfs._registry import worksheet_function
-from udfs._types import Sex, WholeAge, Year
+from udfs._types import RateOrCurve, Sex, WholeAge, Year
 from xladdin.core.arrays import Floats
-from xladdin.core.interest import SpotCurve
 from xladdin.core.multistate.cohort import DEFAULT_YEAR, Cohort
 from xladdin.core.multistate.experience import Returns
 from xladdin.core.multistate.model import DEAD, Model
@@ -16,14 +15,12 @@ from xladdin.core.multistate.projection import project_benefits
 from xladdin.core.simulation import DEFAULT_SEED
 from xladdin.inputs import multistate, parsers
 from xladdin.inputs.cells import Rows
-from xladdin.inputs.interest import read_rate_or_curve
 from xladdin.inputs.values import Bounds
 
 CATEGORY = "Tontines and pools"
 
 StateModel = Annotated[Model, multistate.read_model]
 Members = Annotated[multistate.Members, multistate.read_members]
-RateOrCurve = Annotated[float | SpotCurve, read_rate_or_curve]
 WholeYears = Annotated[int, parsers.whole(Bounds(0, whole=True))]
 ReturnPath = Annotated[Floats, multistate.read_returns]
 Volatility = Annotated[float, parsers.number(multistate.VOLATILITY)]

@@ -106,7 +106,8 @@ def random_cases():
     own = [HEAD, ["c", 900, 5], ["=1+1", 30, 1], ["b{x}", 0, 2]]
     for changes in (
         {"model": "hrs5-frailty", "members": FIVE, "latent_start": draw(-2, 2), "sex": "female"},
-        {"model": by_age, "members": own, "returns": "Returns"},
+        {"model": by_age, "members": own, "returns": "Returns", "curve": "Spot curve"},
+        {"model": "SULT", "members": [HEAD, ["alive", 50, 1000]]},
     ):
         age, year = int(draw(100, 104)), int(draw(1998, 2030))
         rates = {"interest": draw(-0.01, 0.06), "volatility": draw(0, 0.2)}

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from xladdin.core.arrays import Floats
+from xladdin.core.interest import SpotCurve
 from xladdin.core.multistate.cohort import DEFAULT_YEAR, Cohort
 from xladdin.core.multistate.experience import Returns
 from xladdin.core.multistate.model import Model
@@ -13,6 +14,7 @@ from xladdin.core.multistate.pool import MOST_MEMBERS, Pool
 from xladdin.core.simulation import DEFAULT_SEED, MOST_PATHS
 from xladdin.errors import InputError
 from xladdin.inputs import declared
+from xladdin.inputs.interest import example_curve, read_curve
 from xladdin.inputs.multistate import (
     VOLATILITY,
     Members,
@@ -69,10 +71,18 @@ class Inputs:
         optional=True,
     )
     interest: float = declared.rate(
-        "Interest", 0.03, "The effective rate that prices the benefits."
+        "Interest", 0.03, "The effective pricing rate. Not used if a curve is named."
+    )
+    curve: SpotCurve | None = declared.table(
+        "Spot curve",
+        read_curve,
+        example_curve,
+        "Effective spot rates to price on. Type Spot curve for that sheet, which is illustrative.",
+        optional=True,
+        example=None,
     )
     mean_return: float | None = declared.rate(
-        "Mean return", None, "What the fund earns. Blank: the interest.", optional=True
+        "Mean return", None, "What the fund earns. Blank: the pricing rates.", optional=True
     )
     returns: Floats | None = declared.table(
         "Returns",
@@ -137,7 +147,12 @@ class Inputs:
         counts, benefits = self.members.in_states_of(self.model)
         returns = Returns(mean, self.volatility)
         return Pool.of(
-            counts, benefits, self.pricing, self.interest, self.experience_model, returns
+            counts,
+            benefits,
+            self.pricing,
+            self.curve or self.interest,
+            self.experience_model,
+            returns,
         )
 
     @property

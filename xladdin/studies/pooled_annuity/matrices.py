@@ -7,10 +7,12 @@ import re
 from collections.abc import Callable
 from itertools import product
 
+from xladdin.core.interest import SpotCurve
 from xladdin.core.multistate.model import LogLinear, Model
 from xladdin.inputs.multistate import model_columns
 from xladdin.report.model import SCIENTIFIC, WHOLE
 from xladdin.report.workings import Steps, Workings
+from xladdin.studies._discounting import discount_column
 
 # Squaring a step of 2^-19 years, taken to second order, gives expm(Q) to about 1e-12.
 STEPS_A_YEAR = 20
@@ -18,14 +20,13 @@ STEPS_A_YEAR = 20
 Pair = tuple[int, int]
 
 
-def add_annuity_matrices(w: Workings, model: Model, years: int) -> None:
+def add_annuity_matrices(w: Workings, model: Model, years: int, curve: SpotCurve | None) -> None:
     """Adds the sheet `annuities`, with a column a_i_j wherever state i can lead to state j."""
     w.constant("steps", "Rows of each age on the sheet of doublings", STEPS_A_YEAR)
     w.value("first_step", "First step, in years", "1/2^({steps}-1)", "h", SCIENTIFIC)
-    w.value("discount", "Discount factor", "1/(1+{interest})", "v")
     _add_intensities(w, model, years)
     _add_doublings(w, model, years)
-    _add_annuities(w, model, years)
+    _add_annuities(w, model, years, curve)
 
 
 def _pairs(model: Model) -> list[Pair]:
@@ -119,14 +120,18 @@ def _add_doublings(w: Workings, model: Model, years: int) -> None:
         )
 
 
-def _add_annuities(w: Workings, model: Model, years: int) -> None:
+def _add_annuities(w: Workings, model: Model, years: int, curve: SpotCurve | None) -> None:
     steps = w.steps("annuities", "Annuity matrices", years, "Nobody outlives the last age.")
     steps.column("age", "Age", "{age}+[#]", number_format=WHOLE)
+    if curve:
+        w.given("curve", "Spot curve", {"term": curve.terms, "rate": curve.rates})
+    discount_column(steps, "price", "[#]", along_curve=bool(curve))
+    steps.column("v", "Discount over the year", "[price+1]/[price]", "v")
     for i, j in _pairs(model):
         moved = f"{'1+' * (i == j)}INDEX({{doublings.e_{i}_{j}}},([#]+1)*{{steps}})"
         formula = f"IF([age]<{{last_age}},{moved},0)"
         steps.column(f"p_{i}_{j}", _label(model, "P", (i, j)), formula, "P = I + E(1) = expm(Q)")
     for i, j in _pairs(model):
         later = _product(model, (i, j), lambda left, right: f"[p_{left}]*[a_{right}+1]")
-        formula = f"{'1+' * (i == j)}{{discount}}*({later})"
+        formula = f"{'1+' * (i == j)}[v]*({later})"
         steps.column(f"a_{i}_{j}", _label(model, "A", (i, j)), formula, "A = I + v P A(next age)")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from xladdin import execution
+from xladdin.core.interest import discount
 from xladdin.core.multistate.paths import Rule
 from xladdin.core.multistate.pool import Pool
 from xladdin.core.multistate.projection import Projection, first_chunk, project, project_benefits
@@ -88,11 +89,10 @@ def _figures(pool: Pool, found: Projection, years: list[int], paths: int) -> lis
 
 
 def _checks(inputs: Inputs, found: Projection) -> list[Check]:
-    cohort, discount = inputs.pricing, 1 / (1 + inputs.interest)
-    annuities = cohort.annuities(inputs.interest)
-    summed = np.sum(
-        [discount**t * cohort.probabilities(t)[:, :-1] for t in range(len(annuities))], axis=0
-    )
+    cohort, interest = inputs.pricing, inputs.curve or inputs.interest
+    annuities = cohort.annuities(interest)
+    paid = [discount(interest, t) * cohort.probabilities(t)[:, :-1] for t in range(len(annuities))]
+    summed = np.sum(paid, axis=0)
     return [
         Check(
             "On every path and at every age, the fund equals its members' accounts",

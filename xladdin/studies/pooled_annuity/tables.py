@@ -77,7 +77,7 @@ def _bands(
         ]
         names = [column.header for column in own]
         columns += own
-        charts.append(Chart(f"{what}: {state}", "age", names, what, dashed=names[::2]))
+        charts.append(Chart(f"{what}: {state}", "age", [], what, fan=names))
     return columns, charts
 
 
@@ -85,7 +85,7 @@ def fund(pool: Pool, found: Projection) -> Table:
     whole = [Column(name, values, COUNT) for name, values in band(found.fund).items()]
     parts = _by_state(pool, found.mean_funds, "mean", COUNT)
     charts = [
-        Chart("The pool's fund", "age", ["p5", "mean", "p95"], "Fund", dashed=["p5", "p95"]),
+        Chart("The pool's fund", "age", [], "Fund", fan=["p5", "mean", "p95"]),
         Chart("Mean fund of each state", "age", [part.header for part in parts], "Fund"),
     ]
     title = "The pool's fund, before the benefits"

@@ -21,7 +21,7 @@ Paying = dict[int, list[int]]
 def workings(inputs: Inputs, report: Report) -> Workings:
     pool, paths = inputs.pool, report.detail
     model, w = inputs.model, Workings()
-    add_annuity_matrices(w, model, len(pool.ages))
+    add_annuity_matrices(w, model, len(pool.ages), inputs.curve)
     names = {model.states.index(state): state for state in pool.states}
     paying = {i: [j for j in names if model.reachable[i, j]] for i in names}
     for (row, i), (column, j) in product(enumerate(names), repeat=2):
