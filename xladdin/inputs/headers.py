@@ -37,6 +37,10 @@ SYNONYMS = {
     "numéro de police, polis, polisnummer, vertrag, vertragsnummer",
     "birth_date": "date of birth, dob, birth, born, date de naissance, naissance, geboortedatum, "
     "geburtsdatum",
+    "start_date": "dos, date of start, start, date de début, begindatum, beginn",
+    "end_date": "doe, date of end, end, exit date, date de fin, date de sortie, einddatum, ende",
+    "cause": "coe, cause of end, cause of exit, exit cause, cause de sortie, oorzaak, ursache",
+    "exit_age": "age at exit, âge à la sortie, eindleeftijd, austrittsalter",
     "death_date": "date of death, dod, date de décès, overlijdensdatum, sterbedatum, todesdatum",
     "entry_age": "age at entry, issue age, âge à l'entrée, âge à la souscription, "
     "aanvangsleeftijd, instapleeftijd, eintrittsalter",

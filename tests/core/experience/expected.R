@@ -23,7 +23,7 @@ by_age <- function(name) {
   if (scale == 12) s[c("a", "b")] <- round(s[c("a", "b")] * 12)
   fit <- suppressWarnings(pyears(Surv(b - a, y) ~ tcut(a, 20:110 * scale), s, scale = scale))
   rows <- data.frame(set = name, age = 20:109, exposure = c(fit$pyears), events = c(fit$event))
-  rows[rows$exposure > 0, ]
+  rows[rows$exposure > 0 | rows$events > 0, ]
 }
 write.csv(do.call(rbind, lapply(names(stays), by_age)), "expected_exposures.csv", row.names = FALSE, quote = FALSE)
 

@@ -65,7 +65,7 @@ def test_exposure_is_each_stay_s_overlap_with_each_band(pairs):
 
 def test_durations_run_from_entry_into_care_and_not_from_a_delayed_entry():
     stays = Stays(*np.array([[72.0], [73.5], [75.25]]), np.array([1]), np.array([np.nan]))
-    grid = exposure.by_duration(stays, np.array([65.0, 70, 75]), np.arange(5.0))
+    grid = exposure.by_duration(stays, np.array([65.0, 70, 75]), range(4))
     assert grid.exposure.tolist() == [[0, 0, 0, 0], [0, 0.5, 1, 0.25]]
     assert grid.events.tolist() == [[0, 0, 0, 0], [0, 0, 0, 1]]
 

@@ -96,7 +96,7 @@ def test_deaths_on_the_day_of_entry_stop_at_the_bound_and_say_so():
     sudden = np.arange(len(stays)) % 3 == 0
     stays = replace(stays, end=np.where(sudden, stays.start, stays.end), cause=stays.cause | sudden)
     fit = fit_mixtures(stays, TRUTH.active, ["constant, constant"]).best
-    assert fit.at_bound == ("delta_2_b",)
+    assert fit.at_bound == ("excess2_b",)
     assert fit.law.second.hazard(80) == pytest.approx(52)
 
 

@@ -53,9 +53,14 @@ class Brass:
         return rate, np.cumsum(self.reference)[row] - rate * (row + 1 - years)
 
 
+def last_known_age(table: LifeTable) -> int:
+    """A closing rate of 1 is a convention and no observation, so it is not used."""
+    return table.first_age + int(np.argmax(np.append(table.qx, 1) >= 1)) - 1
+
+
 def reference_intensity(table: LifeTable, first_age: int, last_age: int, where: str) -> Floats:
-    """A table's intensity at each age. Its closing rate of 1 is no observation, and is not used."""
-    known = table.first_age + int(np.argmax(np.append(table.qx, 1) >= 1)) - 1
+    """A table's intensity, -log(1 - q), at each of these ages."""
+    known = last_known_age(table)
     if table.first_age > first_age or known < last_age:
         raise InputError(
             f"the table has rates under 1 from age {table.first_age} to {known}, and ages "

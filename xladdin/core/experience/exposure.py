@@ -6,12 +6,14 @@ age 79, where its exposure lies. A stay of no length falls in the band that begi
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 import scipy
 
 from xladdin.core.arrays import Bools, Floats, Ints, floats
+from xladdin.core.care.mixture import Intensity, Mixture
 from xladdin.core.experience.stays import (
     DAYS_A_YEAR,
     INSTANT,
@@ -47,9 +49,14 @@ class Experience:
         upper = scipy.special.gammaincinv(self.events + 1, 1 - tail)
         return self._per_year(floats(lower)), self._per_year(floats(upper))
 
+    def deviance(self, expected: Floats) -> float:
+        """Poisson's deviance. Events where nothing is expected add no logarithm."""
+        ratio = np.divide(self.events, expected, out=np.ones_like(expected), where=expected > 0)
+        return float(2 * np.sum(scipy.special.xlogy(self.events, ratio) - self.events + expected))
+
     def _per_year(self, count: Floats) -> Floats:
         blank = np.full(self.exposure.shape, np.nan)
-        return floats(np.divide(count, self.exposure, out=blank, where=self.exposure > INSTANT))
+        return floats(np.divide(count, self.exposure, out=blank, where=self.exposure > 0))
 
 
 def in_bands(start: Floats, end: Floats, event: Bools, edges: Floats) -> Experience:
@@ -63,7 +70,8 @@ def in_bands(start: Floats, end: Floats, event: Bools, edges: Floats) -> Experie
     ends = np.bincount(last, end - floor[last], size)
     starts = np.bincount(first, start - floor[first], size)
     exposure = filled[1:-1] * np.diff(edges) + (ends - starts)[1:-1]
-    return Experience(floats(np.bincount(last[event], minlength=size)[1:-1]), exposure.clip(0))
+    events = floats(np.bincount(last[event], minlength=size)[1:-1])
+    return Experience(events, np.where(exposure > INSTANT, exposure, 0))
 
 
 def band_of(start: Floats, edges: Floats) -> Ints:
@@ -82,16 +90,32 @@ def by_age(stays: Stays, cause: Cause, ages: Floats) -> Experience:
     return in_bands(stays.start, stays.end, stays.ended_by(cause), ages)
 
 
-def by_duration(stays: Stays, entry_ages: Floats, durations: Floats) -> Experience:
-    """Deaths in care, with bands of the age at entry down and bands of duration across."""
+def by_duration(stays: Stays, entry_ages: Floats, durations: Sequence[float]) -> Experience:
+    """Deaths in care, by band of age at entry and by the bands that start at `durations`."""
     bands = band_of(stays.origin, entry_ages)
     cohorts = (stays[bands == band] for band in range(1, len(entry_ages)))
+    edges = np.append(durations, durations[-1] + stays.end.max() + 1)
     return Experience.stacked(
         [
-            in_bands(c.start - c.origin, c.end - c.origin, c.ended_by(Cause.DEATH), durations)
+            in_bands(c.start - c.origin, c.end - c.origin, c.ended_by(Cause.DEATH), edges)
             for c in cohorts
         ]
     )
+
+
+def expected_by_duration(
+    stays: Stays, active: Intensity, excess: Mixture, entry_ages: Floats, durations: Sequence[float]
+) -> Floats:
+    """The deaths that a mixture expects in the cells of `by_duration`."""
+    columns = []
+    for band in pairwise((*durations, np.inf)):
+        part = within_durations(stays, *band)
+        start, end = (
+            excess.cumulative(part.origin, a - part.origin) for a in (part.start, part.end)
+        )
+        expected = active.cumulative(part.start, part.end) + end - start
+        columns.append(np.bincount(band_of(part.origin, entry_ages), expected, len(entry_ages) + 1))
+    return floats(columns).T[1:-1]
 
 
 def calendar_years(stays: Stays) -> range:

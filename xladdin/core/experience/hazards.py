@@ -10,9 +10,10 @@ import numpy as np
 from xladdin.core.arrays import Bools, Floats, floats
 from xladdin.core.experience import curves, ranking
 from xladdin.core.experience.curves import LAW_PARAMETERS, LAWS, NEARLY_ONE
-from xladdin.core.experience.newton import Optimiser, highest, maximise
+from xladdin.core.experience.newton import highest, maximise
 from xladdin.core.experience.ranking import Fit, Ranking
 from xladdin.core.life.laws import Perks
+from xladdin.errors import NumericError
 
 HAZARD_LAWS = ("gompertz", "makeham", "beard", "perks")
 PANELS, NODES = 48, 7
@@ -94,7 +95,6 @@ def fit_laws(
     event: Bools,
     wanted: Sequence[str] = HAZARD_LAWS,
     where: str = "event",
-    optimiser: Optimiser = maximise,
 ) -> Ranking[Perks]:
     """The wanted laws that have events enough, each started from every law that it contains."""
     events = int(event.sum())
@@ -106,9 +106,12 @@ def fit_laws(
     for name in ranking.needed({law: LAWS[law] for law in HAZARD_LAWS}, wanted, events):
         free = np.array(LAWS[name])
         starts = (points[smaller] for smaller in ranking.next_smaller(LAWS, name))
-        top = highest(optimiser(likelihood, point, free) for point in starts)
+        top = highest(maximise(likelihood, point, free) for point in starts)
         points[name] = top.point
         law = curves.as_perks(top.point, likelihood.centre, likelihood.scale)
         bounds = ranking.on_bounds(likelihood, top.point, free, LAW_PARAMETERS)
+        if name == "gompertz" and bounds:
+            message = "the likelihood has no finite maximum: the events lie at one end of the ages"
+            raise NumericError(message, where)
         fits.append(Fit(name, law, int(free.sum()), events, top.value, top.converged, bounds))
     return ranking.ranked(fits, wanted, where)

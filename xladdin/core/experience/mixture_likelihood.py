@@ -48,17 +48,34 @@ class Terms:
         return [type(self)(*(column[i : i + BATCH] for column in columns)) for i in firsts]
 
     def condensed(self) -> Self:
-        """A close likeness with a few hundred terms: like terms are merged at their means."""
-        age_band = np.floor(self.z * SCALE / 2.5)
-        duration_band = np.floor(2 * np.log(self.duration + 0.05))
+        """A close likeness with a few hundred terms.
+
+        Terms of like age and duration give way to four with the same means and covariances.
+        """
+        age_band = np.floor(self.z * SCALE / 5)
+        duration_band = np.floor(np.log(self.duration + 0.1))
         kind = 2 * self.dead + (self.weight < 0)
         _, cell = np.unique((age_band * 64 + duration_band) * 4 + kind, return_inverse=True)
         weight = floats(np.bincount(cell, self.weight))
-        means = {
-            name: np.bincount(cell, self.weight * getattr(self, name)) / weight
-            for name in ("z", "duration", "dead", "active")
-        }
-        return replace(self, weight=weight, **means)
+        if 4 * len(weight) >= len(cell):
+            return self
+
+        def mean(values: Floats) -> Floats:
+            return floats(np.bincount(cell, self.weight * values) / weight)
+
+        columns = self.z, self.duration, self.active
+        gaps = [column - mean(column)[cell] for column in columns]
+        # Two uncorrelated scores in each cell: of age, and of duration given age.
+        first = gaps[0] / np.sqrt(mean(gaps[0] ** 2) + 1e-12)[cell]
+        rest = gaps[1] - mean(gaps[1] * first)[cell] * first
+        second = rest / np.sqrt(mean(rest**2) + 1e-12)[cell]
+        corners = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+        z, duration, active = (
+            (mean(column) + corners @ [mean(gap * first), mean(gap * second)]).ravel()
+            for column, gap in zip(columns, gaps, strict=True)
+        )
+        dead = np.tile(mean(self.dead), 4)
+        return type(self)(z, duration.clip(0), dead, active.clip(0), np.tile(weight / 4, 4))
 
     def value(self, point: Floats) -> float:
         first, second = (curves.intensity(point[part], self.z) for part in (FIRST, SECOND))

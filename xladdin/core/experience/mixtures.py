@@ -19,7 +19,7 @@ from xladdin.core.experience.mixture_likelihood import (
     UPPER,
     MixtureLikelihood,
 )
-from xladdin.core.experience.newton import Maximum, Optimiser, highest, maximise
+from xladdin.core.experience.newton import Maximum, highest, maximise
 from xladdin.core.experience.ranking import Fit, Ranking
 from xladdin.core.experience.stays import Cause, Stays
 
@@ -34,9 +34,11 @@ SHARES = {
 # In the order of table 3, which puts every model after those it contains.
 MODELS = {f"{law}, {share}": LAWS[law] * 2 + SHARES[share] for law, share in product(LAWS, SHARES)}
 PARAMETERS = (
-    *(f"{group}_{name}" for group in ("delta_1", "delta_2") for name in LAW_PARAMETERS),
-    *(f"theta_{name}" for name in ("level", "slope", "alpha", "beta")),
+    *(f"{group}_{name}" for group in ("excess1", "excess2") for name in LAW_PARAMETERS),
+    *(f"share_{name}" for name in ("level", "slope", "alpha", "beta")),
 )
+# The log-likelihood that may be left ungained by the search, and by the final fit.
+ROUGH, FINE = 1e-2, 1e-3
 
 
 def models_of(law: str | None, share: str | None) -> tuple[str, ...]:
@@ -50,7 +52,6 @@ def fit_mixtures(
     mortality: Intensity,
     wanted: Sequence[str] = tuple(MODELS),
     where: str = "event",
-    optimiser: Optimiser = maximise,
 ) -> Ranking[Mixture]:
     """The wanted models that have deaths enough, given the mortality of active lives."""
     deaths = int(stays.ended_by(Cause.DEATH).sum())
@@ -58,23 +59,24 @@ def fit_mixtures(
     ranking.require_exposure(stays.years, where)
     likelihood = MixtureLikelihood.of(stays, mortality)
     likeness = likelihood.condensed()
+    guesses = first_guesses(deaths / stays.years)
     tops: dict[str, Maximum] = {}
     fits = []
     for name in ranking.needed(MODELS, wanted, deaths):
         free = np.array(MODELS[name])
-        smaller = [tops[other] for other in _next_smaller(name)]
-        starts = [top.point for top in smaller] or _first_guesses(deaths / stays.years)
+        smaller = [tops[other] for other in next_smaller(name)]
+        starts = np.unique([top.point for top in smaller] or guesses, axis=0)
         # The search from each start runs on the likeness, and only its winner on every stay.
-        found = highest(optimiser(likeness, start, free) for start in starts).point
+        found = highest(maximise(likeness, start, free, ROUGH) for start in starts).point
         start = highest([Maximum(found, likelihood.value(found), False), *smaller]).point
-        top = tops[name] = optimiser(likelihood, start, free)
+        top = tops[name] = maximise(likelihood, start, free, FINE)
         law = _as_mixture(top.point, likelihood.centre)
         bounds = ranking.on_bounds(likelihood, top.point, free, PARAMETERS)
         fits.append(Fit(name, law, int(free.sum()), deaths, top.value, top.converged, bounds))
     return ranking.ranked(fits, wanted, where)
 
 
-def _next_smaller(name: str) -> list[str]:
+def next_smaller(name: str) -> list[str]:
     law, share = name.split(", ")
     return [
         *(f"{other}, {share}" for other in ranking.next_smaller(LAWS, law)),
@@ -82,7 +84,7 @@ def _next_smaller(name: str) -> list[str]:
     ]
 
 
-def _first_guesses(crude_rate: float) -> list[Floats]:
+def first_guesses(crude_rate: float) -> list[Floats]:
     """A small second group that dies a few times, or many times, as fast as the average."""
     level = log(crude_rate)
     guesses = ([level - 1, 0, 0, 0, level + gap, 0, 0, 0, -1.5, 0, 0, 1] for gap in (1, 2.5))

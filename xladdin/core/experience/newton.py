@@ -4,17 +4,16 @@ SciPy's optimisers take either bounds or a Hessian, except trust-constr, whose i
 never reach a bound. Here a model equals the one it contains exactly when it rests on a bound.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
+import scipy
 
-from xladdin.core.arrays import Bools, Floats, floats
+from xladdin.core.arrays import Bools, Floats
 
 MOST_STEPS = 300
-# A maximum is reached when a full Newton step promises less log-likelihood than this.
-TOLERANCE = 1e-6
 LEAST_DAMPING = 1e-9
 
 
@@ -40,15 +39,17 @@ class Maximum:
     converged: bool
 
 
-Optimiser = Callable[[Likelihood, Floats, Bools], Maximum]
-
-
 def highest(maxima: Iterable[Maximum]) -> Maximum:
     return max(maxima, key=lambda top: top.value if np.isfinite(top.value) else -np.inf)
 
 
-def maximise(likelihood: Likelihood, start: Floats, free: Bools) -> Maximum:
-    """Climb from `start` by moving the `free` parameters. No step ever goes down."""
+def maximise(
+    likelihood: Likelihood, start: Floats, free: Bools, tolerance: float = 1e-6
+) -> Maximum:
+    """Climb from `start` by moving the `free` parameters. No step ever goes down.
+
+    The last step is the first that promises less log-likelihood than `tolerance`.
+    """
     lower, upper = np.where(free, likelihood.lower, start), np.where(free, likelihood.upper, start)
     point, damping = start, 1e-3
     with np.errstate(all="ignore"):  # a trial may overflow; it is then refused as no better
@@ -59,7 +60,7 @@ def maximise(likelihood: Likelihood, start: Floats, free: Bools) -> Maximum:
             room = lower - point, upper - point
             step, promise = _step(gradient, hessian, damping, *room)
             trial = np.where(step == room[0], lower, np.where(step == room[1], upper, point + step))
-            if promise < TOLERANCE:
+            if promise < tolerance:
                 last = Maximum(trial, likelihood.value(trial), converged=True)
                 return highest([Maximum(point, value, converged=True), last])
             found = likelihood.derivatives(trial)
@@ -77,25 +78,25 @@ def _step(
     gradient: Floats, hessian: Floats, damping: float, below: Floats, above: Floats
 ) -> tuple[Floats, float]:
     """A damped step that keeps within its room, and the gain that a full step promises."""
-    moving = ((above > 0) | (gradient < 0)) & ((below < 0) | (gradient > 0)) & (below < above)
-    step, promise = np.zeros_like(gradient), None
-    while moving.any():
-        slope = (gradient + hessian @ step)[moving]
-        block = hessian[moving][:, moving]
-        scale = 1 / np.sqrt(np.abs(block.diagonal()) + 1)
-        curvatures, axes = np.linalg.eigh(block * scale * scale[:, None])
+    # A parameter on a bound stays there if the slope presses it outward.
+    moving = np.flatnonzero(np.where(gradient > 0, above, below))
+    step, promise = np.zeros(len(gradient)), 0.0
+    while len(moving):
+        block = hessian.take(moving, 0).take(moving, 1)
+        scale = (np.abs(block.diagonal()) + 1) ** -0.5
+        curvatures, axes, _ = scipy.linalg.lapack.dsyev(block * scale * scale[:, None])
         # Curvature is taken as downward on every axis, so that a step leads away from a saddle.
-        along, curvatures = (slope * scale) @ axes, np.abs(curvatures)
-        if promise is None:
-            promise = float(np.sum(along**2 / (curvatures + LEAST_DAMPING)) / 2)
-        move = np.zeros_like(step)
-        move[moving] = scale * (axes @ (along / (curvatures + damping)))
-        limit = np.where(move > 0, above, below)
-        reach = np.where(move != 0, (limit - step) / move, np.inf)
-        first = reach.argmin()
-        if reach[first] >= 1:
-            return floats(step + move), promise
+        along, curvatures = ((gradient + hessian @ step)[moving] * scale) @ axes, np.abs(curvatures)
+        promise = promise or float(along @ (along / (curvatures + LEAST_DAMPING))) / 2
+        move = scale * (axes @ (along / (curvatures + damping)))
+        limit = np.where(move > 0, above[moving], below[moving])
+        overshoot = np.abs(move) / (np.abs(limit - step[moving]) + 1e-300)
+        first = overshoot.argmax()
+        if overshoot[first] <= 1:
+            step[moving] += move
+            break
         # Go as far as the first bound, hold that parameter there, and solve for the others.
-        step += reach[first] * move
-        step[first], moving[first] = limit[first], False
-    return step, promise or 0.0
+        step[moving] += move / overshoot[first]
+        step[moving[first]] = limit[first]
+        moving = moving[moving != moving[first]]
+    return step, promise

@@ -1,19 +1,26 @@
 """The four steps of estimation in Biessy (2016), 2.5, for one portfolio."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+
+import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.care.mixture import Mixture
 from xladdin.core.care.model import CareModel
+from xladdin.core.care.table import CareTable
 from xladdin.core.experience.brass import Brass, fit_brass
 from xladdin.core.experience.hazards import HAZARD_LAWS, fit_laws
 from xladdin.core.experience.mixtures import MODELS, fit_mixtures
-from xladdin.core.experience.newton import Optimiser, maximise
 from xladdin.core.experience.portfolio import Portfolio
 from xladdin.core.experience.ranking import Ranking
 from xladdin.core.experience.stays import Cause
 from xladdin.core.life.laws import Perks
 from xladdin.errors import InputError, NumericError
+
+# The starts of the basis's bands of duration: short while the second group dies out.
+BANDS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0, 15.0, 20.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,32 +44,35 @@ class Method:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """The fits and the basis they make. `mortality` is the first-step active mortality."""
+    """The fits, the model they make, and its table. `mortality` is that of the first step."""
 
     general: Brass
     incidence: Ranking[Perks]
     mortality: Ranking[Perks]
     care: Ranking[Mixture]
     model: CareModel
+    basis: CareTable
 
 
-def estimate(portfolio: Portfolio, method: Method, optimiser: Optimiser = maximise) -> Estimate:
+def estimate(portfolio: Portfolio, method: Method) -> Estimate:
     """Errors point at `contributors`, `annuitants`, `table` or `active_mortality`."""
     active, insured = portfolio.active, portfolio.insured
 
     def laws(cause: Cause, wanted: tuple[str, ...]) -> Ranking[Perks]:
         event = active.ended_by(cause)
-        return fit_laws(active.start, active.end, event, wanted, "contributors", optimiser)
+        return fit_laws(active.start, active.end, event, wanted, "contributors")
 
-    incidence = laws(Cause.CARE, method.incidence_laws)
-    mortality = laws(Cause.DEATH, method.mortality_laws)
-    care = fit_mixtures(
-        portfolio.in_care, mortality.best.law, method.care_models, "annuitants", optimiser
-    )
-    deaths = insured.ended_by(Cause.DEATH)
-    general = fit_brass(
-        insured.start, insured.end, deaths, method.first_age, method.reference, "table"
-    )
+    with _fitting("incidence"):
+        incidence = laws(Cause.CARE, method.incidence_laws)
+    with _fitting("active mortality"):
+        mortality = laws(Cause.DEATH, method.mortality_laws)
+    with _fitting("mortality in care"):
+        care = fit_mixtures(portfolio.in_care, mortality.best.law, method.care_models, "annuitants")
+    with _fitting("general mortality"):
+        deaths = insured.ended_by(Cause.DEATH)
+        general = fit_brass(
+            insured.start, insured.end, deaths, method.first_age, method.reference, "table"
+        )
     try:
         model = CareModel(
             method.first_age,
@@ -72,10 +82,21 @@ def estimate(portfolio: Portfolio, method: Method, optimiser: Optimiser = maximi
             care.best.law,
             is_general=method.second_step,
         )
+        # A basis that overflows is refused by its own checks.
+        with np.errstate(all="ignore"):
+            return Estimate(general, incidence, mortality, care, model, model.table(BANDS))
     except InputError as error:
         raise NumericError(
             f"the fits make no basis: {error.problems[0].message}. Use the first-step active "
             "mortality, simpler models or a narrower range of ages",
             "active_mortality",
         ) from None
-    return Estimate(general, incidence, mortality, care, model)
+
+
+@contextmanager
+def _fitting(intensity: str) -> Iterator[None]:
+    try:
+        yield
+    except NumericError as error:
+        problem = error.problems[0]
+        raise NumericError(f"{intensity}: {problem.message}", problem.where) from None

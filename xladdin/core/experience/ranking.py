@@ -43,6 +43,25 @@ class Ranking(Generic[Law]):
     fits: tuple[Fit[Law], ...]
     best: Fit[Law]
 
+    def fit(self, name: str) -> Fit[Law] | None:
+        return next((fit for fit in self.fits if fit.name == name), None)
+
+    def scores(self, name: str) -> tuple[float, float] | tuple[None, None]:
+        """The model's log-likelihood and BIC, if it has a converged fit."""
+        fit = self.fit(name)
+        return (fit.log_likelihood, fit.bic) if fit and fit.converged else (None, None)
+
+    def rank(self, name: str) -> int | None:
+        """The model's place by BIC, from 1; None if it has no converged fit."""
+        order = [fit.name for fit in sorted(self.fits, key=lambda fit: fit.bic) if fit.converged]
+        return order.index(name) + 1 if name in order else None
+
+    def remark(self, name: str) -> str | None:
+        fit = self.fit(name)
+        if fit is None or not fit.converged:
+            return "did not converge" if fit else "too few events"
+        return f"at a bound: {', '.join(fit.at_bound)}" if fit.at_bound else None
+
 
 def ranked(fits: Iterable[Fit[Law]], wanted: Sequence[str], where: str) -> Ranking[Law]:
     fits = tuple(fit for fit in fits if fit.name in wanted)

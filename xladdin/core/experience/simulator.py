@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xladdin.core.arrays import Floats, floats
+from xladdin.core.care.illustrative import illustrative_model
 from xladdin.core.care.mixture import Intensity
 from xladdin.core.care.model import CareModel
 from xladdin.core.experience.portfolio import Portfolio
@@ -53,6 +54,12 @@ def simulate(
     start, end = _whole_days(onset), _whole_days(np.minimum(death, extracted))
     annuitants = Stays(start, start, end, (death < extracted).astype(np.int64), birth[claims])
     return Portfolio(contributors, annuitants)
+
+
+def illustrative_portfolio(lives: int, female: bool) -> Portfolio:
+    """Subscribers older than is usual, so that few records bring many claims."""
+    business = Business(first_year=1992, last_year=2002, youngest=62, oldest=84)
+    return simulate(illustrative_model(female), lives, business, np.random.default_rng(int(female)))
 
 
 def _event_ages(
