@@ -1,0 +1,77 @@
+"""The account of every record: used, cut, left out or rejected, and why."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, Ints
+from xladdin.core.experience.stays import Fate, Window, fates, observed
+from xladdin.errors import Place
+from xladdin.inputs.experience import Database
+from xladdin.report.model import COUNT, FACTOR, MONEY, WHOLE, Column, Table
+from xladdin.studies.ltc_experience.groups import sparse
+from xladdin.studies.ltc_experience.inputs import Inputs
+
+REJECTED = len(Fate)
+OUTCOMES = {
+    Fate.WHOLE: ("used", "whole"),
+    Fate.LATE_ENTRY: ("cut", "entry delayed"),
+    Fate.EARLY_EXIT: ("cut", "censored where observation ends"),
+    Fate.LATE_ENTRY_AND_EARLY_EXIT: ("cut", "entry delayed, and censored"),
+    Fate.BEFORE: ("left out", "ends before observation starts"),
+    Fate.AFTER: ("left out", "starts after observation ends"),
+    Fate.REMOVED_YEARS: ("left out", "within the years removed after subscription"),
+    REJECTED: ("rejected", "a fault in the record"),
+}
+
+
+def tables(inputs: Inputs) -> tuple[Table, Table]:
+    """The count of each outcome, and the list of all records."""
+    parts = [_outcomes(db, inputs.windows[name]) for name, db in inputs.databases.items()]
+    return _account(parts), _listing(inputs, parts)
+
+
+def _outcomes(database: Database, window: Window) -> tuple[Ints, Floats]:
+    """Each record's outcome; and its observed entry age, exit age and cause, or NaN."""
+    good = ~database.records.bad
+    outcome = np.full(len(good), REJECTED)
+    outcome[good] = fates(database.stays[good], window)
+    seen, kept = observed(database.stays[good], window), np.full((3, len(good)), np.nan)
+    kept[:, outcome < Fate.BEFORE] = seen.start, seen.end, seen.cause
+    return outcome, kept
+
+
+def _account(parts: Sequence[tuple[Ints, Floats]]) -> Table:
+    status, reason = zip(*OUTCOMES.values(), strict=True)
+    columns = [Column("Outcome", status), Column("Reason", reason)]
+    for name, (outcome, kept) in zip(("Contributors", "Annuitants"), parts, strict=True):
+        years = np.bincount(outcome, np.nan_to_num(kept[1] - kept[0]), len(OUTCOMES))
+        columns.append(Column(name, np.bincount(outcome, minlength=len(OUTCOMES)), COUNT))
+        columns.append(Column(f"{name}: years observed", years, MONEY))
+    return Table("Records", "What became of the records", columns, "Each is on Record list.")
+
+
+def _listing(inputs: Inputs, parts: Sequence[tuple[Ints, Floats]]) -> Table:
+    rows: list[tuple[str, int | None, str | None, str | None, str, str]] = []
+    for (name, database), (outcome, _) in zip(inputs.databases.items(), parts, strict=True):
+        records, blanks = database.records, [None] * len(outcome)
+        faults = records.causes()
+        ids = records.texts("id", optional=True).tolist() if "id" in records else blanks
+        sexes = blanks if database.sexes is None else database.sexes.tolist()
+        for row, code in enumerate(outcome.tolist()):
+            place, (status, reason) = records.place(row, "cause"), OUTCOMES[code]
+            line = place.row + 1 if isinstance(place, Place) else None
+            rows.append((name, line, ids[row], sexes[row], status, faults.get(row, reason)))
+    headers = ("database", "row", "id", "sex", "outcome", "reason")
+    given = zip(headers, zip(*rows, strict=True), strict=True)
+    entry, exit, cause = np.hstack([kept for _, kept in parts])
+    return Table(
+        "Record list",
+        "Every record, and the part of it that is observed",
+        [
+            *(Column(header, values) for header, values in given if any(values)),
+            sparse("observed_from", entry, FACTOR),
+            sparse("exit_age", exit, FACTOR),
+            sparse("cause", cause, WHOLE),
+        ],
+    )

@@ -1,0 +1,130 @@
+"""The basis and what it implies, with intervals: figures 13 to 17 of Biessy (2016)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, floats
+from xladdin.core.experience.bootstrap import LONGEST_CLAIM, Outlook, claim_years
+from xladdin.inputs.care import basis_rows
+from xladdin.report.model import MONEY, PERCENT, PRECISE, WHOLE, Chart, Column, Table
+from xladdin.studies.ltc_experience.groups import Group, Part, side_by_side, sparse
+from xladdin.studies.ltc_experience.inputs import Inputs
+
+
+def basis(group: Group) -> Table:
+    headers, *rows = basis_rows(group.fitted.basis)
+    names = [f"{header:g}" if isinstance(header, float) else str(header) for header in headers]
+    return Table(
+        f"Basis, {group.label.lower()}",
+        f"The fitted basis, {group.label.lower()}",
+        [
+            Column(name, values, WHOLE if name == "age" else PRECISE)
+            for name, values in zip(names, zip(*rows, strict=True), strict=True)
+        ],
+        "Yearly intensities, as ltc-pricing, ltc-valuation and tontine take them. Numbered columns "
+        "are mortality in care from that duration on, for entry at the row's age.",
+    )
+
+
+def tables(inputs: Inputs, groups: Sequence[Group]) -> list[Table]:
+    limits = (
+        f"Limits are {inputs.confidence:.1%} bootstrap intervals."
+        if inputs.replicates
+        else "Ask for bootstrap replicates to see intervals."
+    )
+    age = Column("Age", groups[0].fitted.basis.ages, WHOLE)
+    return [
+        side_by_side(
+            "Intensities",
+            "Intensities and prevalence",
+            f"Prevalence is that of lives all active at age {inputs.first_age}. {limits}",
+            [age],
+            groups,
+            _intensities,
+        ),
+        side_by_side(
+            "Premiums",
+            "Level premiums a year, paid while active",
+            limits,
+            [Column("Age at subscription", inputs.pricing.premium_ages, WHOLE)],
+            groups,
+            _premiums,
+        ),
+        side_by_side(
+            "Active reserves",
+            "Reserves of active lives, by age at subscription",
+            f"The expected reserve is weighted by the chance of still being active. {limits}",
+            [age],
+            groups,
+            lambda group: _active_reserves(group, inputs.entry_ages),
+        ),
+        side_by_side(
+            "Claim reserves",
+            "Reserves and mortality of lives in care, by age at entry",
+            f"The expected reserve is weighted by the chance of still being alive. {limits}",
+            [Column("Years in care", np.arange(LONGEST_CLAIM + 1), WHOLE)],
+            groups,
+            lambda group: _claim_reserves(group, inputs.claim_ages),
+        ),
+    ]
+
+
+def _with_limits(
+    group: Group, header: str, pick: Callable[[Outlook], Floats], number_format: str
+) -> list[Column]:
+    outlooks = zip(("", ", lower", ", upper"), (group.outlook, *group.limits), strict=False)
+    return [sparse(header + end, pick(outlook), number_format) for end, outlook in outlooks]
+
+
+def _chart(title: str, x: str, columns: Sequence[Column], y_title: str) -> Chart:
+    headers = [column.header for column in columns]
+    limits = [header for header in headers if header.endswith((", lower", ", upper"))]
+    return Chart(title, x, headers, y_title, dashed=limits)
+
+
+def _intensities(group: Group) -> Part:
+    rates = [
+        *_with_limits(group, "general mortality", lambda o: o.general, PRECISE),
+        *_with_limits(group, "active mortality", lambda o: o.mortality, PRECISE),
+        *_with_limits(group, "incidence", lambda o: o.incidence, PRECISE),
+    ]
+    prevalence = _with_limits(group, "prevalence", lambda o: o.prevalence, PERCENT)
+    return [*rates, *prevalence], [
+        replace(_chart("Intensities", "Age", rates, "Intensity"), log_scale=True),
+        _chart("Prevalence", "Age", prevalence, "Share of lives in care"),
+    ]
+
+
+def _premiums(group: Group) -> Part:
+    columns = _with_limits(group, "premium", lambda o: o.premiums, MONEY)
+    return columns, [_chart("Level premium", "Age at subscription", columns, "Amount a year")]
+
+
+def _active_reserves(group: Group, entry_ages: Sequence[float]) -> Part:
+    table, columns, expected = group.fitted.basis, [], []
+    for row, age in enumerate(entry_ages):
+        columns += _with_limits(group, f"from {age:g}", _row("active_reserves", row), MONEY)
+        active = np.exp(table.active_cumulative(age) - table.active_cumulative(table.ages))
+        reserves = active * group.outlook.active_reserves[row]
+        expected.append(sparse(f"from {age:g}, expected", reserves, MONEY))
+    return [*columns, *expected], [_chart("Expected active reserve", "Age", expected, "Amount")]
+
+
+def _claim_reserves(group: Group, claim_ages: Sequence[float]) -> Part:
+    table, columns, expected, rates = group.fitted.basis, [], [], []
+    for row, age in enumerate(claim_ages):
+        columns += _with_limits(group, f"entry at {age:g}", _row("claim_reserves", row), MONEY)
+        alive = np.exp(-table.care_cumulative(age, claim_years(table, floats(age))[0]))
+        reserves = alive * group.outlook.claim_reserves[row]
+        expected.append(sparse(f"entry at {age:g}, expected", reserves, MONEY))
+        rates += _with_limits(
+            group, f"entry at {age:g}, mortality", _row("care_mortality", row), PRECISE
+        )
+    chart = _chart("Expected claim reserve", "Years in care", expected, "Amount")
+    return [*columns, *expected, *rates], [chart]
+
+
+def _row(field: str, row: int) -> Callable[[Outlook], Floats]:
+    return lambda outlook: floats(getattr(outlook, field)[row])

@@ -1,0 +1,193 @@
+"""The experience study in spreadsheet formulas.
+
+A fit cannot be redone in cells. These workings start from its parameters: they rebuild the fitted
+rates, set actual against expected, and value the premium on the basis.
+"""
+
+import numpy as np
+
+from xladdin.core.experience import exposure
+from xladdin.report.model import DECIMAL, FACTOR, WHOLE, Report
+from xladdin.report.workings import Steps, Workings
+from xladdin.studies.ltc_experience import models
+from xladdin.studies.ltc_experience.groups import Group
+from xladdin.studies.ltc_experience.inputs import Inputs
+
+# Below this, a ceiling is taken as absent: the closed form would lose its digits.
+TINY = 1e-9
+
+
+def workings(inputs: Inputs, report: Report) -> Workings:
+    w = Workings()
+    w.constant("tiny", "Smallest levelling that counts", TINY)
+    w.value("force", "Force of interest", "LN(1+{interest})")
+    for where, table in dict(inputs.reference(sex) for sex in inputs.sexes).items():
+        w.given(where, "Reference table", {"age": table.ages, "qx": table.qx})
+    for group in report.detail:
+        _given(w, group)
+        _fits(w, group, inputs.reference(group.sex)[0])
+        _mixture(w, group)
+        _premium(w, group)
+        _reconcile(w, group, report)
+    return w
+
+
+def _given(w: Workings, group: Group) -> None:
+    sex, who, fitted = group.sex, group.label, group.fitted
+    w.constant(f"{sex}_beta", f"{who}: Brass's beta", fitted.general.beta, "fitted")
+    for curve, law in models.fitted_laws(group).items():
+        terms = {"a": law.a, "eb": np.exp(law.b), "ec": np.exp(law.c), "d": law.d}
+        for (name, value), shown in zip(terms.items(), ("a", "exp(b)", "exp(c)", "d"), strict=True):
+            w.constant(f"{sex}_{curve}_{name}", f"{who}, {curve}: {shown}", float(value), "fitted")
+    seen = {name: exposure.by_age(*pair, group.edges) for name, pair in group.transitions.items()}
+    w.given(
+        f"{sex}_seen",
+        f"{who}: experience by age",
+        {
+            "age": group.edges[:-1],
+            "active_years": seen["incidence"].exposure,
+            "claims": seen["incidence"].events,
+            "active_deaths": seen["active mortality"].events,
+            "care_years": seen["mortality in care"].exposure,
+            "all_years": seen["general mortality"].exposure,
+            "all_deaths": seen["general mortality"].events,
+        },
+    )
+
+
+def _rate(sex: str, curve: str, age: str) -> str:
+    a, eb, ec, d = (f"{{{sex}_{curve}_{name}}}" for name in ("a", "eb", "ec", "d"))
+    return f"{eb}/(EXP(-{a}*{age})+{ec})+{d}"
+
+
+def _mean_rate(steps: Steps, sex: str, curve: str, label: str) -> None:
+    a, eb, ec, d = (f"{{{sex}_{curve}_{name}}}" for name in ("a", "eb", "ec", "d"))
+    grown, bend = f"[{curve}_grown]", f"[{curve}_bend]"
+    steps.column(
+        grown[1:-1], f"{label}: growth", f"(EXP({a})-1)/(EXP(-{a}*[age])+{ec})", "", "0.00E+00"
+    )
+    steps.column(
+        bend[1:-1],
+        f"{label}: levelling",
+        f"IF(ABS({ec}*{grown})<{{tiny}},1,LN(1+{ec}*{grown})/({ec}*{grown}))",
+    )
+    steps.column(curve, label, f"{eb}/{a}*{grown}*{bend}+{d}", "(9), integrated")
+
+
+def _fits(w: Workings, group: Group, reference: str) -> None:
+    sex = group.sex
+    title = f"{group.label}: fitted rates, actual against expected"
+    steps = w.steps(f"{sex}_fits", title, len(group.fitted.basis.ages))
+    steps.column("age", "Age", "{first_age}+[#]", number_format=WHOLE)
+    for name in ("active_years", "claims", "active_deaths", "all_years", "all_deaths"):
+        formula = f"SUMIF({{{sex}_seen.age}},[age],{{{sex}_seen.{name}}})"
+        steps.column(name, name.replace("_", " ").capitalize(), formula, "", DECIMAL)
+    rate = f"LOOKUP([age],{{{reference}.age}},{{{reference}.qx}})"
+    steps.column("reference", "Reference intensity", f"-LN(1-{rate})")
+    steps.column(
+        "odds", "Odds of having died", f"{{{sex}_beta}}*(EXP(SUM([:reference]))-1)", "2.4.1", FACTOR
+    )
+    steps.column("general", "General mortality", "LN((1+[odds])/(1+[odds-1]))", "2.4.1")
+    for curve, label, events in (
+        ("incidence", "Incidence", "[claims]"),
+        ("mortality", "Active mortality, first step", "[active_deaths]"),
+    ):
+        _mean_rate(steps, sex, curve, label)
+        expected = f"[{curve}_expected]"
+        steps.column(expected[1:-1], "Expected", f"[active_years]*[{curve}]", "", DECIMAL)
+        gain = f"IF({events}*{expected}>0,{events}*LN({events}/{expected}),0)"
+        steps.column(
+            f"{curve}_deviance", "Deviance", f"2*({gain}-{events}+{expected})", "Poisson", DECIMAL
+        )
+
+
+def _mixture(w: Workings, group: Group) -> None:
+    sex = group.sex
+    title = f"{group.label}: excess mortality in the first year of care"
+    steps = w.steps(f"{sex}_mixture", title, len(group.fitted.basis.ages))
+    steps.column("age", "Age at entry", "{first_age}+[#]", number_format=WHOLE)
+    for curve, label in ("excess1", "First group"), ("excess2", "Second group"), ("share", "Share"):
+        steps.column(curve, label, _rate(sex, curve, "[age]"), "3.3")
+    steps.column("at_entry", "Excess at entry", "(1-[share])*[excess1]+[share]*[excess2]", "(10)")
+    surviving = "(1-[share])*EXP(-[excess1])+[share]*EXP(-[excess2])"
+    steps.column("surviving", "Surviving the excess for a year", surviving, "(10), integrated")
+
+
+def _premium(w: Workings, group: Group) -> None:
+    """Intensities are constant within each cell of the basis, so every integral is closed."""
+    sex, who, basis = group.sex, group.label, group.fitted.basis
+    rates = {f"band_{k}": column for k, column in enumerate(basis.care_mortality.T)}
+    columns = {"age": basis.ages, "incidence": basis.incidence, "mortality": basis.mortality}
+    w.given(f"{sex}_basis", f"{who}: the fitted basis", columns | rates)
+    w.given(f"{sex}_bands", f"{who}: bands of duration", {"start": basis.bands})
+    starts, count = f"{{{sex}_bands.start}}", f"ROWS({{{sex}_bands.start}})"
+
+    title = f"{who}: the care annuity, one row for each age at entry and band"
+    steps = w.steps(f"{sex}_claims", title, basis.care_mortality.size)
+    steps.column("row", "Row of the basis", f"INT([#]/{count})+1", number_format=WHOLE)
+    steps.column("band", "Band", f"MOD([#],{count})+1", number_format=WHOLE)
+    steps.column("age", "Age at entry", f"INDEX({{{sex}_basis.age}},[row])", "", WHOLE)
+    steps.column("horizon", "Years followed", f"MAX({{{sex}_basis.age}})+1-[age]", "", WHOLE)
+    end = f"IF([band]={count},[horizon],MIN([horizon],INDEX({starts},[band]+1)))"
+    steps.column("length", "Length", f"MAX({end}-INDEX({starts},[band]),0)", "", DECIMAL)
+    rate = f"INDEX({{{sex}_basis.band_0:band_{len(rates) - 1}}},[row],[band])"
+    steps.column("force", "Mortality and interest", f"{rate}+{{force}}")
+    steps.column(
+        "kept", "Discounted survival", "IF([band]=1,1,[kept-1]*EXP(-[force-1]*[length-1]))"
+    )
+    steps.column("value", "Annuity", "[kept]*(1-EXP(-[force]*[length]))/[force]", "RFC, 2.6")
+
+    steps = w.steps(f"{sex}_premium", f"{who}: the premium", len(basis.ages))
+    incidence = f"[{sex}_basis.incidence]"
+    steps.column("age", "Age", f"[{sex}_basis.age]", number_format=WHOLE)
+    steps.column("force", "Exits and interest", f"{incidence}+[{sex}_basis.mortality]+{{force}}")
+    steps.column("year", "Value of a year while active", "(1-EXP(-[force]))/[force]")
+    steps.column(
+        "claim",
+        "Value of a claim",
+        f"SUMIF({{{sex}_claims.age}},[age],{{{sex}_claims.value}})",
+        "RFC(x, 0)",
+    )
+    steps.column("income", "Value of premiums of 1", "[year]+EXP(-[force])*[income+1]", "P(x)")
+    benefits = f"[year]*{incidence}*[claim]+EXP(-[force])*[benefits+1]"
+    steps.column("benefits", "Value of benefits of 1", benefits, "Pi(x)")
+    steps.column("premium", "Level premium", "{care_annuity}*[benefits]/[income]", "p*(x)", DECIMAL)
+
+
+def _reconcile(w: Workings, group: Group, report: Report) -> None:
+    sex, who, fitted = group.sex, group.label, group.fitted
+    fits, seen, ages = f"{sex}_fits", f"{sex}_seen", fitted.basis.ages
+    headline = {
+        "level premium": f"LOOKUP({{age}},{{{sex}_premium.age}},{{{sex}_premium.premium}})",
+        "exposure of contributors": f"SUM({{{seen}.active_years}})",
+        "exposure of annuitants": f"SUM({{{seen}.care_years}})",
+        "active deaths, actual over basis": f"SUM({{{fits}.active_deaths}})"
+        f"/SUMPRODUCT({{{fits}.active_years}},{{{sex}_basis.mortality}})",
+    }
+    for label, formula in headline.items():
+        w.reconcile(f"{who}: {label}", report.figure(f"{who}: {label}"), formula)
+    deaths = group.at_basis_ages("general mortality").events.sum()
+    expected = f"SUMPRODUCT({{{fits}.all_years}},{{{fits}.general}})"
+    w.reconcile(f"{who}: deaths of all lives, actual and by Brass's beta", deaths, expected)
+    for curve, step in ("incidence", "incidence"), ("mortality", "active mortality"):
+        observed = group.at_basis_ages(step)
+        means = observed.exposure * models.rankings(group)[step].best.law.cumulative(ages, ages + 1)
+        w.reconcile(
+            f"{who}: expected events, {step}", means.sum(), f"SUM({{{fits}.{curve}_expected}})"
+        )
+        w.reconcile(
+            f"{who}: deviance, {step}",
+            observed.deviance(means),
+            f"SUM({{{fits}.{curve}_deviance}})",
+        )
+    mixture = fitted.care.best.law
+    w.reconcile(
+        f"{who}: mean excess mortality at entry",
+        mixture.excess(ages, 0.0).mean(),
+        f"AVERAGE({{{sex}_mixture.at_entry}})",
+    )
+    w.reconcile(
+        f"{who}: mean survival of the excess for a year",
+        np.exp(-mixture.cumulative(ages, 1.0)).mean(),
+        f"AVERAGE({{{sex}_mixture.surviving}})",
+    )
