@@ -16,7 +16,7 @@ TABLE = LifeTable(90, np.array([0.25, 0.5, 1.0]))
 
 
 def test_two_years_by_hand():
-    plan = make_plan(two_states(TABLE, 90), 0.8, [3, 6])
+    plan = make_plan(two_states(TABLE, 90), 0.25, [3, 6])
     # s(2) = 6 / 1.5, c(1) = 0.8 s(2), s(1) = (3 - 0.25 c(1)) / 1.25, c(0) = 0.8 (c(1) + s(1))
     assert plan.fixed[0] == approx([0, 1.76, 4])
     assert plan.account[0] == approx([3.968, 3.2, 0])
@@ -26,7 +26,7 @@ def test_two_years_by_hand():
 
 
 def test_a_constant_rate_gives_an_annuity_certain():
-    plan = make_plan(two_states(LifeTable(60, np.append(np.full(40, 0.1), 1)), 60), 1 / 1.03)
+    plan = make_plan(two_states(LifeTable(60, np.append(np.full(40, 0.1), 1)), 60), 0.03)
     rate = 1.03 * 1.1 - 1
     assert plan.premium == approx((1 - (1 + rate) ** -40) / rate, rel=1e-13)
 
@@ -36,19 +36,19 @@ def test_reference_values(data):
     rows = list(csv.DictReader((data / "care/ref_tontine_values.csv").read_text().splitlines()))
     assert len(rows) == 6
     for row in rows:
-        lives, discount = active(basis, int(row["entry_age"])), 1 / (1 + float(row["interest"]))
+        lives, interest = active(basis, int(row["entry_age"])), float(row["interest"])
         last = row["quantity"].split()[-1]
         if row["quantity"].startswith("premium"):
-            ours = make_plan(lives, discount, uplift=int(last) if last.isdigit() else None).premium
+            ours = make_plan(lives, interest, uplift=int(last) if last.isdigit() else None).premium
         else:
-            ours = make_plan(lives, discount).uplift[int(last)]
+            ours = make_plan(lives, interest).uplift[int(last)]
         assert ours == approx(float(row["value"]), abs=1e-9), row["quantity"]
 
 
 @given(st.integers(0, 999), st.none() | st.floats(0.5, 5), st.floats(-0.02, 0.1))
 def test_every_history_meets_its_target_and_balances(seed, uplift, interest):
     payoff = np.random.default_rng(seed).uniform(0.1, 2, 7)
-    plan = make_plan(active(short_care_table(seed, 8), 90), 1 / (1 + interest), payoff, uplift)
+    plan = make_plan(active(short_care_table(seed, 8), 90), interest, payoff, uplift)
     expected = plan.fixed + plan.mortality_credit + plan.morbidity_credit
     for onset in range(8):
         target = [b * (plan.uplift[onset] if t >= onset else 1) for t, b in enumerate(payoff, 1)]
@@ -62,7 +62,7 @@ def test_every_history_meets_its_target_and_balances(seed, uplift, interest):
 def test_an_uplift_of_one_is_fair_when_care_changes_nothing():
     basis = short_care_table()
     basis = type(basis)(90, np.full(5, 1e-14), np.full(5, 0.2), (0.0,), np.full((5, 1), 0.2))
-    assert make_plan(active(basis, 90), 0.97).uplift == approx(1)
+    assert make_plan(active(basis, 90), 0.03).uplift == approx(1)
 
 
 def test_the_life_care_annuity_by_following_each_life():
@@ -73,7 +73,7 @@ def test_the_life_care_annuity_by_following_each_life():
         states = {k: p * (1 - lives.death[k, t]) for k, p in states.items()}
         states |= {0: states[0] - entering, t: entering}
         value += 0.9**t * sum(p * (2.5 if k else 1) for k, p in states.items())
-    assert make_plan(lives, 0.9, uplift=2.5).annuity_premium == approx(value)
+    assert make_plan(lives, 1 / 9, uplift=2.5).annuity_premium == approx(value)
 
 
 def test_a_life_in_care_follows_the_row_of_its_age_at_onset():
@@ -85,7 +85,7 @@ def test_a_life_in_care_follows_the_row_of_its_age_at_onset():
 
 
 def test_a_plan_may_stop_paying():
-    plan = make_plan(active(short_care_table(), 90), 1, [1, 1, 0, 0])
+    plan = make_plan(active(short_care_table(), 90), 0, [1, 1, 0, 0])
     assert plan.uplift[3:] == approx(1)
     assert not plan.account[:, 2:].any()
 
@@ -96,7 +96,7 @@ def test_a_plan_may_stop_paying():
 )
 def test_bad_payoffs(payoff, message):
     with pytest.raises(InputError, match=message):
-        make_plan(active(short_care_table(), 90), 1, payoff)
+        make_plan(active(short_care_table(), 90), 0, payoff)
 
 
 def test_ages_without_a_plan():

@@ -44,13 +44,15 @@ class Lives:
         staying = np.cumprod(np.where(time > onset, 1 - self.death, 1), axis=1)
         return np.where(onset == 0, active, entering * staying * (time >= onset))
 
-    def require_onset(self, onset: int) -> None:
-        if not 1 <= onset <= self.years:
+    def history(self, onset: int | None) -> int:
+        """The row of a member who enters care in year `onset`, or never."""
+        if onset is not None and not 1 <= onset <= self.years:
             raise InputError(
                 f"the year of onset is {onset}; for a member aged {self.age} "
                 f"it lies between 1 and {self.years}",
                 "onset",
             )
+        return onset or 0
 
 
 def two_states(table: LifeTable, age: int) -> Lives:

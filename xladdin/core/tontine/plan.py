@@ -11,7 +11,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xladdin.core.arrays import Floats, floats
+from xladdin.core.arrays import Floats, Ints, floats
+from xladdin.core.interest import SpotCurve, discount
 from xladdin.core.tontine.lives import Lives
 from xladdin.errors import InputError
 
@@ -29,6 +30,10 @@ class Plan:
     @property
     def premium(self) -> float:
         return float(self.account[0, 0])
+
+    @property
+    def times(self) -> Ints:
+        return np.arange(len(self.payoff))
 
     @cached_property
     def in_care(self) -> Floats:
@@ -74,20 +79,20 @@ class Plan:
         """The multiple of this plan that a single premium buys."""
         return premium / self.premium
 
+    def uplift_at(self, onset: int) -> float:
+        return float(self.uplift[self.lives.history(onset)])
+
 
 def make_plan(
-    lives: Lives, discount: ArrayLike, payoff: ArrayLike = 1.0, uplift: float | None = None
+    lives: Lives, interest: float | SpotCurve, payoff: ArrayLike = 1.0, uplift: float | None = None
 ) -> Plan:
     """Solve backwards for the plan whose survivors expect `payoff` a year, and more in care.
 
-    `discount` and `payoff` are one value, or one for each year from the first. With no `uplift`,
-    the fair one applies (theorem 7.2); a fixed one needs morbidity credits (theorem 7.4).
+    `payoff` is one amount, or one for each year from the first. With no `uplift`, the fair one
+    applies (theorem 7.2); a fixed one needs morbidity credits (theorem 7.4).
     """
-    v = np.append(1.0, _each_year(discount, lives.years, "interest"))
-    b = np.append(0.0, _each_year(payoff, lives.years, "payoff"))
-    if b.min() < 0 or b.max() == 0:
-        found = f"is {b.min():g} in year {b.argmin()}" if b.min() < 0 else "is 0 in every year"
-        raise InputError(f"the payoff {found}; amounts from 0 up, not all 0, are wanted", "payoff")
+    from_now = discount(interest, np.arange(lives.years + 1))
+    v, b = np.append(1.0, from_now[1:] / from_now[:-1]), _targets(payoff, lives.years)
     fixed, account = _backwards(lives.death, v, b)
     if not lives.has_care:
         return Plan(lives, v, b, np.ones(1), fixed, account, np.zeros_like(b))
@@ -127,15 +132,19 @@ def _backwards(
     return s.T, c.T
 
 
-def _each_year(values: ArrayLike, years: int, where: str) -> Floats:
-    values = floats(values).ravel()
-    if 1 < len(values) < years:
+def _targets(payoff: ArrayLike, years: int) -> Floats:
+    given = floats(payoff).ravel()
+    if 1 < len(given) < years:
         raise InputError(
-            f"{len(values)} years are given, and a member may live for {years}; "
-            "give one value, or one for every year",
-            where,
+            f"{len(given)} years are given, and this member's plan runs for {years}; "
+            "give one amount, or one for every year",
+            "payoff",
         )
-    return np.broadcast_to(values[:years], years)
+    b = np.append(0.0, np.broadcast_to(given[:years], years))
+    if b.min() < 0 or b.max() == 0:
+        found = f"is {b.min():g} in year {b.argmin()}" if b.min() < 0 else "is 0 in every year"
+        raise InputError(f"the payoff {found}; amounts from 0 up, not all 0, are wanted", "payoff")
+    return b
 
 
 def _delayed(values: Floats) -> Floats:

@@ -34,6 +34,11 @@ class Cohort:
     entry_year: int = 0
 
     @property
+    def premium(self) -> float:
+        """Of one member."""
+        return self.scale * self.plan.premium
+
+    @property
     def last_year(self) -> int:
         return self.entry_year + self.plan.lives.years
 

@@ -43,7 +43,7 @@ class Scheme:
         if member not in self._plans:
             lives = self._lives(member)
             payoff = self._payoff(member.age, lives.years)
-            self._plans[member] = make_plan(lives, 1 / (1 + self.interest), payoff, self.uplift)
+            self._plans[member] = make_plan(lives, self.interest, payoff, self.uplift)
         return self._plans[member]
 
     def _lives(self, member: Member) -> Lives:
@@ -55,7 +55,7 @@ class Scheme:
         if member.years_in_care is not None:
             raise InputError(
                 "this member is in care, and the tontine has two states; "
-                "leave this blank, or choose a design with care",
+                "leave this blank, or choose three states",
                 "years_in_care",
             )
         return two_states(basis, member.age)

@@ -196,7 +196,7 @@ class _Paths:
         for cohort, group in zip(self.pool.cohorts, self.pool.first_group, strict=False):
             if cohort.entry_year == time:
                 self.members[group] = cohort.count
-                premiums += cohort.count * cohort.scale * cohort.plan.premium
+                premiums += cohort.count * cohort.premium
         return premiums
 
     def _survive(self, outcomes: Outcomes, counts: Ints, credit: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,34 @@
+"""The tontine study's report: the pool priced and simulated, then the register's year."""
+
+from dataclasses import dataclass
+
+from xladdin.core.tontine.administration import Statement
+from xladdin.core.tontine.simulation import Ledger
+from xladdin.report.model import Report
+from xladdin.studies.tontine import administration, pricing, simulation
+from xladdin.studies.tontine.inputs import Inputs
+
+
+@dataclass(frozen=True)
+class Detail:
+    sample: Ledger | None
+    statement: Statement | None
+
+
+def run(inputs: Inputs) -> Report:
+    parts, sample, statement = [], None, None
+    if inputs.members:
+        cohorts = inputs.members.cohorts(inputs.scheme)
+        simulated = simulation.report(inputs, inputs.members, cohorts)
+        parts += [pricing.report(inputs, inputs.members, cohorts), simulated]
+        sample = simulated.detail
+    if inputs.register:
+        parts.append(administration.report(inputs, inputs.register))
+        statement = parts[-1].detail
+    return Report(
+        [figure for part in parts for figure in part.figures],
+        [table for part in parts for table in part.tables],
+        [check for part in parts for check in part.checks],
+        [note for part in parts for note in part.notes],
+        Detail(sample, statement),
+    )
