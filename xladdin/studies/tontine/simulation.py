@@ -178,6 +178,6 @@ def _notes(inputs: Inputs, found: Simulation) -> list[str]:
     if found.cancelled:
         notes.append(
             "The linear rule's weights for morbidity credits cancelled in "
-            f"{found.cancelled / inputs.paths:.2g} years a path, where the regression rule stood in."
+            f"{found.cancelled / inputs.paths:.2g} years a path; the regression rule stood in."
         )
     return notes
