@@ -81,7 +81,7 @@ def test_a_gap_in_the_ages_and_a_missing_sheet(template):
     book = openpyxl.load_workbook(template)
     book["Life table"].delete_rows(20)
     book.save(template)
-    assert "Life table!A20: age 35 follows age 33" in xladdin("run", template)[1]
+    assert "Life table!A20: age 34 is missing" in xladdin("run", template)[1]
     del book["Life table"]
     book.save(template)
     assert "no sheet or file called 'Life table'" in xladdin("run", template)[1]
