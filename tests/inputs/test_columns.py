@@ -79,6 +79,8 @@ def test_every_bad_cell_is_reported_at_once():
         ([[*HEADER, "Cost"], *BODY], "may each be cost"),
         ([[*HEADER, "laspe"], *BODY], "nearly lapse"),
         ([["age", "mortality (%)", "cost"], *BODY], "may be decimals already"),
+        ([["age", "qx", "cost (k€)"], *BODY], "in thousands or millions"),
+        ([["age", "qx", "cost (x 1,000)"], *BODY], "in thousands or millions"),
         ([HEADER, [36, 0.1, "1.200"]], "may mean 1.2 or 1200"),
         ([[*HEADER, "sex"], *([*row, sex] for sex in "MF" for row in BODY)], "female or male"),
     ],
@@ -134,6 +136,13 @@ def test_the_sheet_is_found_or_chosen_and_noted(tmp_path):
     assert notes == ["book.xlsx, sheet Women: 3 rows of age, mortality and cost"]
     with pytest.raises(InputError, match=r"sheet \(Women or Men\)"):
         read(workbook_file(tmp_path, sheets))
+
+
+def test_an_unquoted_decimal_comma_is_refused(tmp_path):
+    with pytest.raises(InputError, match="more values than the header"):
+        read(text_file(tmp_path, "age,qx,cost\n36,0,001,1200\n"))
+    with pytest.raises(InputError, match="more values than the header"):
+        named_values(text_file(tmp_path, "waiting,0,5\n"), ["waiting"])
 
 
 def test_named_values():

@@ -44,6 +44,14 @@ LAYOUTS = [
     "age,60,61,62 | qx,0.004,0.005,0.008",
     "qx,age | 0.008,62 | 0.005,61 | 0.004,60",
     "sex,age,qx | F,60,0.004 | F,61,0.005 | F,62,0.008 | Total,183,0.017",
+    "Age (years),qx | 60-61,0.004 | 61-62,0.005 | 62-63,0.008",
+    "year,age,qx | 2019,60,0.004 | 2020,61,0.005 | 2021,62,0.008",
+    '"age" "qx" | "1" 60 0.004 | "2" 61 0.005 | "3" 62 0.008',
+    "Geslacht;Leeftijd;Perioden;Sterftekans | Totaal mannen en vrouwen;60 jaar;2021*;0,1 | "
+    "Vrouwen;60 jaar;2021*;0,004 | Vrouwen;61 jaar;2021*;0,005 | Vrouwen;62 jaar;2021*;0,008",
+    "indicator,age,value,decimals | qx,60,0.004,3 | qx,61,0.005,3 | qx,62,0.008,3 | "
+    "ex,60,25,0 | ex,61,24,0 | ex,62,23,0",
+    "Age;TF 00-02 | 60;1000000 | 61;996000 | 62;991020 | 63;983091,84",
     ",age,qx | 0,60,0.004 | 1,61,0.005 | 2,62,0.008",
     "age,1000 qx | 60,4 | 61,5 | 62,8",
     "age,qx | ,‰ | 60,4 |  | 61,5 | age,qx | 62,8 | Total,17",
@@ -81,7 +89,7 @@ def test_layouts(tmp_path, text):
         ("age,qx | 60, | 61,0.5 | 62,1", "qx at age 60 is blank"),
         ("sex,age,qx" + "".join(f" | M,{x},0.1" for x in range(20)) + " | N,20,1", 'sex "n"'),
         ("age,lx | 60,100 | 61,101", "survivors never rise"),
-        ("age;lx | 60;100.000 | 61;99.600", "may mean 100 or 100000"),
+        ("age;qx (‰) | 60;1.250 | 61;1.500", r"may mean 1.25 or 1250[^\n]*$"),
         ("age,qx | 60-64,0.04 | 65-69,0.06", "one year or for the whole band"),
         ("age,px | 60,0.996 | 61,0.995", "no qx, lx or mx"),
         ("age,rate | 60,0.004 | 61,0.005", "measure=qx"),
@@ -104,6 +112,11 @@ def test_what_is_refused(tmp_path, text, message):
 )
 def test_options_settle_what_the_file_leaves_open(tmp_path, text, options):
     assert rates(text_file(tmp_path, lines(text), options)) == (60, WOMEN)
+
+
+def test_survivors_settle_their_own_thousands_separator(tmp_path):
+    text = lines("Alter;lx | 98;2.000 | 99;1.000 | 100;250")
+    assert rates(text_file(tmp_path, text)) == (98, [0.5, 0.75, 1])
 
 
 def test_a_title_does_not_scale_rates_that_are_plainly_decimals(tmp_path):

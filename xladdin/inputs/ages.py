@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple
@@ -59,6 +60,16 @@ def read_band(cell: Cell) -> Band:
 
 def is_age(cell: Cell) -> bool:
     return band_of(cell) is not None
+
+
+def without_overlap(bands: Sequence[Band]) -> list[Band]:
+    """Where one band ends as another starts, as "0-1" before "1-2", its end is not in it."""
+    starts = {band.first for band in bands}
+    closed = {band for band in bands if band.width > 1}
+    overlapping = {band for band in closed if band.last in starts}
+    if overlapping and closed - overlapping == {max(bands)}:
+        overlapping = closed  # the last has no band after it, but is written as the others are
+    return [Band(band.first, band.last - (band in overlapping)) for band in bands]
 
 
 def gap_between(before: Band, after: Band) -> str:

@@ -9,11 +9,20 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, Ints
 from xladdin.errors import InputError, Problems, Where
-from xladdin.inputs.ages import Band, gap_between, read_band
-from xladdin.inputs.cells import Block, Cell, ErrorValue, Unreadable, is_blank, shown, to_text
+from xladdin.inputs.ages import Band, gap_between, read_band, without_overlap
+from xladdin.inputs.cells import (
+    Ambiguous,
+    Block,
+    Cell,
+    ErrorValue,
+    Unreadable,
+    is_blank,
+    shown,
+    to_text,
+)
 from xladdin.inputs.layout.body import OVERLONG, read_body
 from xladdin.inputs.layout.header import Header, find_header, header_rows, matches
-from xladdin.inputs.layout.labels import is_missing, is_value, spelling
+from xladdin.inputs.layout.labels import is_missing, is_value, is_value_header, spelling
 from xladdin.inputs.layout.notation import Notation, decimal_of, scale_of
 from xladdin.inputs.layout.options import how_to_choose
 from xladdin.inputs.numerals import is_number, read_number
@@ -23,6 +32,8 @@ from xladdin.inputs.words import key, listed
 
 # A column's name, or its position among the headers.
 Column = str | int
+
+_NAMES = ("name", "parameter", "nom", "parametre", "naam")
 
 
 @dataclass(frozen=True)
@@ -107,6 +118,8 @@ class Columns:
                     raise Unreadable(bounds)
             except Unreadable as cause:
                 problems.add(cause.about(self._what(row, name), cell), self.place(row, name))
+                if isinstance(cause, Ambiguous):
+                    break  # one answer settles the whole column
         problems.raise_any()
         return values
 
@@ -148,7 +161,7 @@ class Columns:
             except Unreadable as cause:
                 problems.add(cause.about("the age", cell), self.place(row, name))
         problems.raise_any()
-        return bands
+        return without_overlap(bands)
 
     def _require_consecutive(self, bands: Sequence[Band], name: Column) -> None:
         for row in range(1, len(bands)):
@@ -180,29 +193,39 @@ def named_values(block: Block, known: Iterable[str]) -> dict[str, Block]:
     A name with a blank value is left out, so that its default applies.
     """
     names, problems = {key(name): name for name in known}, Problems()
-    filled = [[at for at, cell in enumerate(row) if not is_blank(cell)] for row in block.rows]
-    left = min((columns[0] for columns in filled if columns), default=0)
-    rows = [row for row, columns in enumerate(filled) if columns and columns[0] <= left + 1]
-    is_header = [key(to_text(block.cell(row, left + 1))) in _VALUE_HEADERS for row in rows]
-    rows = rows[is_header.index(True) + 1 :] if any(is_header) else rows
+    left, rows = _named_rows(block)
     decimal = decimal_of(block, [block.cell(row, left + 1) for row in rows])
     values: dict[str, Block] = {}
     for row in rows:
         label, value = block.cell(row, left), block.cell(row, left + 1)
         name = names.get(key(to_text(label)))
-        if name is None and is_blank(value) and " " in to_text(label):
-            continue  # a heading or a note
         if decimal and isinstance(value, str) and is_number(value):
             value = read_number(value, decimal)
-        if name is None:
+        if name in values:
+            problems.add(f"{name} is given twice", block.place(row, left))
+        elif name:
+            values[name] = Block([[value]], block.place(row, left + 1) or name)
+        elif not (is_blank(value) and " " in to_text(label)):  # else a heading or a note
             wanted = listed(names.values(), most=40)
             problems.add(f"the name is {shown(label)}; {wanted} is wanted", block.place(row, left))
-        elif name in values:
-            problems.add(f"{name} is given twice", block.place(row, left))
-        else:
-            values[name] = Block([[value]], block.place(row, left + 1) or name)
     problems.raise_any()
     return {name: value for name, value in values.items() if not value.is_blank}
 
 
-_VALUE_HEADERS = ("value", "values", "valeur", "waarde", "wert")
+def _named_rows(block: Block) -> tuple[int, list[int]]:
+    """The column of the names, and the rows under the header, if there is one."""
+    filled = [[at for at, cell in enumerate(row) if not is_blank(cell)] for row in block.rows]
+    left = min((columns[0] for columns in filled if columns), default=0)
+    rows = [row for row, columns in enumerate(filled) if columns and columns[0] <= left + 1]
+    width = left + 2
+    for at, row in enumerate(rows):
+        if (
+            is_value_header(block.cell(row, left + 1))
+            or key(to_text(block.cell(row, left))) in _NAMES
+        ):
+            rows, width = rows[at + 1 :], len(block.rows[row])
+            break
+    for row in rows if block.usual_decimal == "." else ():
+        if to_text(block.cell(row, width)).isdecimal():
+            raise InputError(OVERLONG, block.place(row, width))
+    return left, rows

@@ -57,7 +57,7 @@ _SCALE = re.compile(
     rf"{_PER}{_POWER}"
     r"|(?<!\d)(?<!\d )(?P<cent>%(?!o)|\b(?:per ?cent|pour ?cent|procent|prozent|pct)\b)"
     r"|(?P<mille>‰|%o|\b(?:per|pour|pro) ?(?:mille?|thousand|duizend|tausend)\b"
-    rf"|\b1[ .,]?000 ?[*x.]? ?(?=[qm] ?\(?[xy]\b)|(?<=[qm][xy]) ?[*x] ?{_THOUSAND})"
+    rf"|\b1[ .,]?000 ?[*x.]? ?(?=[qm] ?\(?[xy]\b)|(?<=[qm][xy]) ?\(?[*x] ?{_THOUSAND})"
 )
 
 

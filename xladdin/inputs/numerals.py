@@ -80,5 +80,5 @@ def read_number(cell: Cell, decimal: str = "") -> float:
 
 def is_number(cell: Cell) -> bool:
     if isinstance(cell, str):
-        return bool(readings(cell))
-    return isinstance(cell, float | int | Real) and not isinstance(cell, bool)
+        return any(map(math.isfinite, readings(cell).values()))
+    return isinstance(cell, float | int | Real) and not isinstance(cell, bool) and abs(cell) < 1e308

@@ -147,6 +147,6 @@ class Bulk:
 class BulkBlock(Block):
     """A file that can give whole columns far quicker than rows."""
 
-    def bulk(self, header_row: int, columns: Sequence[int]) -> Bulk | None:
-        """These columns; None if this file has to be read row by row after all."""
+    def bulk(self, header_row: int, named: int, columns: Sequence[int]) -> Bulk | None:
+        """These columns, under a header `named` cells wide; None if rows must be read after all."""
         raise NotImplementedError

@@ -28,7 +28,7 @@ class ParquetBlock(BulkBlock):
             limits.require_cells(file.metadata.num_rows, file.metadata.num_columns, self.file)
             return _rows(file.read())
 
-    def bulk(self, header_row: int, columns: Sequence[int]) -> Bulk:
+    def bulk(self, header_row: int, named: int, columns: Sequence[int]) -> Bulk:
         with self._opened() as file:
             table = file.read([file.schema_arrow.names[column] for column in columns])
         arrays = (ArrowColumn(_plain(array)) for array in table.columns)

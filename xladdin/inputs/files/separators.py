@@ -82,6 +82,8 @@ def _split_at_spaces(lines: Sequence[str]) -> list[list[Cell]]:
 
 def _odd_line(line: str, words: list[str], width: int) -> list[Cell]:
     """A line with labels of several words, a title, or a row with a value too few or too many."""
+    if len(words) == width - 1 and line.count('"') == 2 * len(words):
+        return ["", *words]  # R gives its row names no header
     cells = _WIDE_GAP.split(line.strip())
     if len(cells) == width:
         return list(cells)

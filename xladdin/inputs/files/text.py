@@ -46,7 +46,7 @@ class TextBlock(BulkBlock):
         limits.require_bytes(len(self.data), limits.TABLE_BYTES, "this table", self.name)
         return split(self.data.decode(errors="replace"), self.separator, self.name)
 
-    def bulk(self, header_row: int, columns: Sequence[int]) -> Bulk | None:
+    def bulk(self, header_row: int, named: int, columns: Sequence[int]) -> Bulk | None:
         import pyarrow as pa
         from pyarrow import csv
 
@@ -55,9 +55,8 @@ class TextBlock(BulkBlock):
         quotes = self.data.count(b'"') if b'"' in self.data else 0
         if self.separator == " " or quotes % 2 or f'{self.separator} "' in self._sample:
             return None
-        header = self.head[header_row]
-        width = max(len(header), usual_width(self.head[header_row + 1 :]))
-        wanted = [*columns, *range(len(header), width)]
+        width = max(named, usual_width(self.head[header_row + 1 :]))
+        wanted = [*columns, *range(named, width)]
         names = [str(column) for column in wanted]
         ragged: dict[int, str] = {}
 
@@ -83,7 +82,7 @@ class TextBlock(BulkBlock):
             return None
         rows = {at: split(text, self.separator, self.name)[0] for at, text in ragged.items()}
         arrays = [ArrowColumn(array) for array in _with_rows(table.columns, wanted, rows)]
-        overlong = [at for at, row in rows.items() if not all(map(is_blank, row[len(header) :]))]
+        overlong = [at for at, row in rows.items() if not all(map(is_blank, row[named:]))]
         for beyond in arrays[len(columns) :]:
             overlong.extend(np.flatnonzero(~beyond.blanks()))
         return Bulk(dict(zip(columns, arrays, strict=False)), overlong)

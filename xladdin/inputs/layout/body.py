@@ -61,7 +61,11 @@ def read_body(header: Header, wanted: Sequence[int], in_bulk: bool = False) -> B
 
 def _read_columns(header: Header, columns: Sequence[int], in_bulk: bool) -> Bulk:
     block, width = header.block, len(header.cells)
-    if in_bulk and isinstance(block, BulkBlock) and (bulk := block.bulk(header.row, columns)):
+    if (
+        in_bulk
+        and isinstance(block, BulkBlock)
+        and (bulk := block.bulk(header.row, width, columns))
+    ):
         return bulk
     rows = block.rows
     lists = {at: ListColumn([row[at] if at < len(row) else None for row in rows]) for at in columns}

@@ -21,6 +21,10 @@ def is_value(cell: Cell) -> bool:
     return is_number(cell) or is_age(cell) or is_written_date(cell)
 
 
+def is_value_header(cell: Cell) -> bool:
+    return key(to_text(cell)) in ("value", "values", "obsvalue", "valeur", "waarde", "wert")
+
+
 def is_missing(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and cell.strip().lower() in MISSING)
 
@@ -30,11 +34,11 @@ def words_of(text: str) -> list[str]:
 
 
 def sex_in(text: str, initials: bool = False) -> str:
-    """ "male", "female" or "both" if the text names just one; "M" counts only with `initials`."""
+    """The one sex that a text names, or "both" for a total. "M" counts only with `initials`."""
     words = words_of(re.sub(r"(?i)\bm ?[(_] ?x", "", text))
     sexes = {SEXES[word] for word in words if word in SEXES and (initials or len(word) > 1)}
-    if sexes:
-        return sexes.pop() if len(sexes) == 1 else ""
+    if len(sexes) == 1:
+        return sexes.pop()
     return "both" if any(word in BOTH_SEXES for word in words) else ""
 
 

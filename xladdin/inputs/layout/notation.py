@@ -1,5 +1,6 @@
 """How a column writes its numbers: the decimal mark and the scale, where the table settles them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,12 @@ from xladdin.inputs.cells import Block, Cell, shown
 from xladdin.inputs.headers import stated_scale
 from xladdin.inputs.numerals import DECIMALS, decimal_marks, read_number
 from xladdin.inputs.reading import note
+from xladdin.inputs.words import normalise
+
+_MULTIPLIED = re.compile(
+    r"thousands|milliers|duizenden|\btausend|\btsd\b|million|miljoen|\bmio\b|\bmln\b"
+    r"|\b[kmt] ?(eur\b|[€$£])|[€$£] ?[km]\b|(?<![\d.,] )(?<![\d.,])'?000s?\b|\b(x|in) ?1[ .,]?000\b"
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,8 @@ def decimal_of(block: Block, cells: Sequence[Cell]) -> str:
 
 def scale_of(label: str, cells: Iterable[Cell], where: Where) -> float:
     """What a column's numbers are to be divided by, as its header says."""
+    if _MULTIPLIED.search(normalise(label)) and stated_scale(label) == 1:
+        raise InputError(f"{shown(label)} is in thousands or millions; give it in units", where)
     scale = stated_scale(label)
     numbers = [abs(cell) for cell in cells if isinstance(cell, float | int)] if scale == 100 else []
     # A cell that shows 5% holds 0.05, and its format is not to be seen from here.

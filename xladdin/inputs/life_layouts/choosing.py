@@ -99,9 +99,12 @@ def _by_title(found: Sequence[Series]) -> list[Choice]:
 
 
 def _by_shape(found: Sequence[Series]) -> list[Choice]:
-    """Under headers such as "male" and "female": rising probabilities, or falling survivors."""
-    neutral = [series for series in found if series.labels and is_neutral(series.labels[0])]
+    """Survivors that fall from a radix, or, under headers such as "male", rising probabilities."""
+    headed = [series for series in found if series.labels]
+    neutral = [series for series in headed if is_neutral(series.labels[0])]
     shapes = {_shape(series) for series in neutral} - {""}
+    if not neutral and headed and all(_shape(series) == "lx" for series in headed):
+        neutral, shapes = headed, {"lx"}
     if len(shapes) != 1:
         return []
     measure = shapes.pop()

@@ -12,7 +12,7 @@ from xladdin.inputs.life_layouts.runs import Run
 from xladdin.inputs.numerals import is_number
 from xladdin.inputs.words import key, listed
 
-_YEAR_HEADERS = ("period", "periode", "time", "timeperiod")
+_YEAR_HEADERS = ("period", "periode", "perioden", "refdate", "time", "timeperiod")
 
 
 def groups_of(
@@ -30,7 +30,9 @@ def groups_of(
         cells = _filled_down([sheet.cell(row, at) for row in rows])
         finer = [(*before, cell) for before, cell in zip(seen, cells, strict=True)]
         splits = len(set(finer)) > 1.2 * len(set(seen)) and _are_labels(cells)
-        if names[at] in ("sex", "year") or splits:
+        # Years that rise with age are those of one cohort.
+        by_year = names[at] == "year" and len(set(cells)) < max(len(cells), 2)
+        if names[at] == "sex" or by_year or splits:
             name = names[at] or ("sex" if sex_in(to_text(cells[0]), initials=True) else "group")
             spellings = {cell: spelling(name, cell) for cell in set(cells)}
             keys[at], seen = (name, [spellings[cell] for cell in cells]), finer

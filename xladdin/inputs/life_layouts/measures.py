@@ -17,7 +17,7 @@ def _symbol(letter: str, of: str = "[xy]") -> str:
 # In order: a symbol outranks words, since "mortality rate" is said of both q and m.
 _PATTERNS = (
     (r"improve|projection scale|amelioration|force of|\b(ln|logit|log)\b", OTHER),
-    (r"lower|upper|standard error|ratio\b", OTHER),
+    (r"lower|upper|standard error|margin of|ratio\b", OTHER),
     (_symbol("n_?q"), "nqx"),
     (_symbol("q") + r"|^q([ _]|$)", "qx"),
     (_symbol("n?_?m", "x"), "mx"),
@@ -28,7 +28,7 @@ _PATTERNS = (
     (_symbol("l"), "lx"),
     (_symbol("(?:[adept]|mu)", "x") + "|expect|esperance|erwartung|verwachting", OTHER),
     (r"central|death ?rate|sterftecijfer|sterbeziffer|sterberate", "mx"),
-    (r"mortalit|^sterfte\b|sterblichkeit", "qx"),
+    (r"mortalit|taux de deces|^sterfte\b|sterblichkeit", "qx"),
     (r"deaths|deces|sterfgevallen|gestorbene|popul|bevol|expos|lapse|cost|incidence", OTHER),
 )
 # Neither "per 100,000 survivors" nor "mortality table" says what the numbers are.

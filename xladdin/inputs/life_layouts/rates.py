@@ -9,8 +9,8 @@ import numpy as np
 from xladdin.core.arrays import Floats, floats
 from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError, Problems, Where
-from xladdin.inputs.ages import Band, gap_between, read_band
-from xladdin.inputs.cells import Transposed, Unreadable, is_blank, shown
+from xladdin.inputs.ages import Band, gap_between, read_band, without_overlap
+from xladdin.inputs.cells import Ambiguous, Cell, Transposed, Unreadable, is_blank, shown
 from xladdin.inputs.headers import stated_scale
 from xladdin.inputs.layout.body import OVERLONG
 from xladdin.inputs.layout.labels import is_missing
@@ -72,13 +72,14 @@ def _ages(series: Series) -> tuple[list[Band], list[int]]:
     for end in (0, -1):
         while len(found) > 1 and _is_beyond(series, found[end][1], at_end=end == -1):
             found.pop(end)
-    if series.is_abridged and all(band.width == 1 for band, _ in found):
-        ends = [after.first - 1 for (after, _) in found[1:]] + [inf]
-        found = [(Band(band.first, end), row) for (band, row), end in zip(found, ends, strict=True)]
-    for (before, _), (after, row) in pairwise(found):
+    bands, rows = without_overlap([band for band, _ in found]), [row for _, row in found]
+    if series.is_abridged and all(band.width == 1 for band in bands):
+        ends = [*(after.first - 1 for after in bands[1:]), inf]
+        bands = [Band(band.first, end) for band, end in zip(bands, ends, strict=True)]
+    for (before, after), row in zip(pairwise(bands), rows[1:], strict=True):
         if gap := gap_between(before, after):
             raise InputError(gap, sheet.place(row, column))
-    return [band for band, _ in found], [row for _, row in found]
+    return bands, rows
 
 
 def _is_beyond(series: Series, row: int, at_end: bool) -> bool:
@@ -95,7 +96,7 @@ def _is_beyond(series: Series, row: int, at_end: bool) -> bool:
 def _values(series: Series, measure: str, bands: Sequence[Band], rows: Sequence[int]) -> Floats:
     sheet, problems = series.sheet, Problems()
     cells = [sheet.cell(row, series.column) for row in rows]
-    decimal = decimal_of(sheet, cells)
+    decimal = decimal_of(sheet, cells) or (_decimal_of_survivors(cells) if measure == "lx" else "")
 
     def read(notation: Notation, bounds: Bounds) -> Floats:
         values = []
@@ -107,6 +108,8 @@ def _values(series: Series, measure: str, bands: Sequence[Band], rows: Sequence[
             except Unreadable as cause:
                 what = f"{measure} at age {band.first}"
                 problems.add(cause.about(what, cell), sheet.place(row, series.column))
+                if isinstance(cause, Ambiguous):
+                    break  # one answer settles the whole column
         problems.raise_any()
         return floats(values)
 
@@ -119,6 +122,15 @@ def _values(series: Series, measure: str, bands: Sequence[Band], rows: Sequence[
     if (values > scale * (2 if measure == "mx" else 1)).sum() > max(len(values) / 4, 2):
         raise InputError(f"{measure} reaches {values.max():g}; {_NOT_SCALED}", where)
     return read(Notation(decimal, scale), _CENTRAL_RATE if measure == "mx" else PROBABILITY)
+
+
+def _decimal_of_survivors(cells: Sequence[Cell]) -> str:
+    """The mark under which survivors never rise. If both will do, they give the same table."""
+    for mark in ".,":
+        alive = [Notation(mark).read(cell) for cell in cells if is_number(cell)]
+        if alive == sorted(alive, reverse=True):
+            return mark
+    return ""
 
 
 def _scale(series: Series, values: Floats, bands: Sequence[Band], where: Where) -> float:

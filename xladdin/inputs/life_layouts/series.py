@@ -7,10 +7,11 @@ from itertools import groupby, pairwise, takewhile
 from pathlib import PurePath
 
 from xladdin.errors import column_letters
-from xladdin.inputs.ages import band_of
+from xladdin.inputs.ages import band_of, without_overlap
 from xladdin.inputs.cells import Block, Cell, ErrorValue, Transposed, is_blank, to_text
 from xladdin.inputs.headers import likeness
 from xladdin.inputs.layout.labels import (
+    is_value_header,
     joined,
     sex_in,
     spread,
@@ -18,7 +19,7 @@ from xladdin.inputs.layout.labels import (
     year_in,
 )
 from xladdin.inputs.life_layouts.long import groups_of
-from xladdin.inputs.life_layouts.measures import measure_in
+from xladdin.inputs.life_layouts.measures import is_neutral, measure_in
 from xladdin.inputs.life_layouts.runs import Run, continues, find_runs
 from xladdin.inputs.numerals import is_number
 
@@ -79,12 +80,15 @@ class Series:
         by_fives = len(starts) > 4 and all(
             after - before == 5 for before, after in pairwise(starts)
         )
-        return by_fives or any(band.width > 1 for band in bands)
+        return by_fives or any(band.width > 1 for band in without_overlap(bands))
 
     @cached_property
     def measure(self) -> str:
         """What its labels, or else its keys, say that it measures."""
-        return _first(measure_in, self.labels) or _first(measure_in, list(self.keys.values()))
+        own = _first(measure_in, self.labels)
+        # Where a column is headed "value", the keys speak of that one, and not of its flags.
+        aside = not is_neutral(self.label) and any(map(is_value_header, self.headers))
+        return own or ("" if aside else _first(measure_in, list(self.keys.values())))
 
     @cached_property
     def facets(self) -> dict[str, str]:
