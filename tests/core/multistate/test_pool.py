@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from xladdin.core.multistate import paths as recursion
 from xladdin.core.multistate.cohort import Cohort
 from xladdin.core.multistate.experience import Returns
-from xladdin.core.multistate.model import Model
+from xladdin.core.multistate.model import LogLinear, Model
 from xladdin.core.multistate.paths import Rule, share
 from xladdin.core.multistate.pool import Pool
 from xladdin.core.multistate.projection import first_chunk, project, project_benefits
@@ -132,6 +132,29 @@ def test_money_is_conserved_on_every_path(names, counts, interest, volatility):
         np.testing.assert_allclose(fund[alive], owed[alive], atol=1e-11 * pool.fund)
         assert np.all(benefits[:, alive] > 0)
         fund = (fund - (members * benefits).sum(axis=0)) * growth
+
+
+@given(st.integers(1, 6), st.sampled_from([1, 5, 12]), st.booleans(), st.integers(0, 999))
+def test_any_model_conserves_the_money_however_extreme_its_rates(size, reach, is_frail, seed):
+    generator = np.random.default_rng(seed)
+    moves = [(i, j) for i in range(size) for j in range(size + 1) if i != j]
+
+    def model():
+        beta, none = generator.uniform(-reach, reach, len(moves)), np.zeros(len(moves))
+        law = LogLinear(beta, none, none, none, none + 0.05 * is_frail)
+        return Model(tuple("abcdef"[:size]), tuple(moves), 0, 5, law)
+
+    members, benefits = generator.integers(1, 10**5, size), generator.uniform(1, 9, size)
+    found = project(Pool.of(members, benefits, Cohort(model(), 0), RATE, model()), 20, seed)
+    assert found.largest_gap < 1e-9
+    has_members = found.members.mean.any(axis=1)
+    np.testing.assert_array_equal(found.rules[:, Rule.ENDED] < 20, has_members)
+
+
+def test_a_fault_of_the_experience_model_is_laid_at_its_door():
+    wild = replace(THREE.model, law=replace(THREE.model.law, alpha=np.ones(4)))
+    with pytest.raises(InputError, match="experience_model: by age 65 the latent factor"):
+        Pool.of([1, 1], [1, 1], THREE, RATE, wild)
 
 
 def test_the_projection_would_notice_a_leak(slides, monkeypatch):

@@ -9,10 +9,10 @@ import scipy
 
 from xladdin.core.arrays import Floats, Ints, floats
 from xladdin.core.multistate.cohort import Cohort
-from xladdin.core.multistate.model import LogLinear
+from xladdin.core.multistate.model import LogLinear, as_probabilities
 from xladdin.errors import InputError
 
-# The factor is held within this many standard deviations, which one path in 10^11 would pass.
+# The factor is held within this many standard deviations, which not one path in a billion passes.
 _REACH = 7
 # Between two knots no log-intensity moves by more than this; probabilities are then good to 1e-6.
 _KNOT_STEP = 0.1
@@ -80,10 +80,9 @@ class Experience:
         if spline is None:
             return floats(self.yearly[year])
         matrices = spline(strayed)
-        if matrices.min() < 0:
-            matrices = np.maximum(matrices, 0)
-            matrices /= matrices.sum(axis=-1, keepdims=True)
-        return matrices
+        return (
+            matrices if 0 <= matrices.min() <= matrices.max() <= 1 else as_probabilities(matrices)
+        )
 
 
 def _spline(

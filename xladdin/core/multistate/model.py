@@ -102,5 +102,11 @@ class Model:
         sources, targets = zip(*self.moves, strict=True)
         generator[..., sources, targets] = intensities
         generator -= np.eye(size) * generator.sum(axis=-1, keepdims=True)
-        # Rounding can leave specks, of either sign, where no life can go.
-        return floats(np.maximum(scipy.linalg.expm(generator), 0) * self.reachable)[..., :-1, :]
+        # Rounding can leave specks where no life can go.
+        return as_probabilities(scipy.linalg.expm(generator) * self.reachable)[..., :-1, :]
+
+
+def as_probabilities(rows: Floats) -> Floats:
+    """Rows that are probabilities but for rounding, made fit to draw from."""
+    rows = np.maximum(rows, 0)
+    return floats(rows / rows.sum(axis=-1, keepdims=True))

@@ -47,14 +47,15 @@ def share(
     solution, or a benefit is not positive, last year's `benefits` are all scaled by the one factor
     that makes their value equal to the fund. Either way the money is conserved.
     """
-    value = (moves.sum(axis=0) * (annuities @ benefits)).sum(axis=0)
+    survivors = moves.sum(axis=0)
+    value = (survivors * (annuities @ benefits)).sum(axis=0)
     factor = np.divide(carried.sum(axis=0), value, out=np.zeros_like(value), where=value > 0)
     solved = np.linalg.inv(annuities) @ solve_counts(moves, carried)
     lowest = solved.min(axis=0)
     rules = np.full(len(value), Rule.EMPTIED)
     rules[lowest > 0] = Rule.MATRIX
     rules[lowest <= 0] = Rule.NEGATIVE
-    rules[value == 0] = Rule.ENDED
+    rules[survivors.sum(axis=0) == 0] = Rule.ENDED
     return np.where(lowest > 0, solved, benefits * factor), rules
 
 

@@ -56,7 +56,7 @@ class Pool:
             benefits=floats(benefits)[kept],
             discount=pricing.discount_factors(interest),
             annuities=pricing.annuities(interest)[:, kept[:, None], kept],
-            experience=Experience.of(replace(pricing, model=actual), kept),
+            experience=_experience(pricing, experience_model, kept),
             returns=returns or Returns(),
         )
         _require_benefits(pool.states, pool.benefits)
@@ -85,6 +85,15 @@ class Pool:
         whole[np.argsort(-remainder, kind="stable")[: size - whole.sum()]] += 1
         _require_members(whole, "pool_sizes")
         return replace(self, members=whole)
+
+
+def _experience(pricing: Cohort, model: Model | None, states: Ints) -> Experience:
+    if model is None:
+        return Experience.of(pricing, states)
+    try:
+        return Experience.of(replace(pricing, model=model), states)
+    except InputError as error:
+        raise InputError(error.problems[0].message, "experience_model") from None
 
 
 def _require_members(members: Ints, where: str = "members") -> None:
