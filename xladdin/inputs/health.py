@@ -56,7 +56,7 @@ def _basis(block: Block, short_costs: bool) -> HealthBasis:
     known = np.flatnonzero(np.isfinite(found["cost"]))
     for row in np.flatnonzero(np.isnan(found["cost"][: known[-1] if known.size else 0])):
         message = f"cost at age {first_age + row} is blank; only the last ages may have none"
-        problems.add(message, columns.place(row, "cost"))
+        problems.add(message, columns.place(int(row), "cost"))
     problems.raise_any()
     basis = HealthBasis(first_age, **found)
     basis.require_possible(columns.header_place("lapse" if "lapse" in columns else "age"))

@@ -37,7 +37,7 @@ class Inflation:
             raise InputError(message, "observed_inflation")
         rows = np.arange(years if self.lasts else min(years, len(self.rates)))
         classes = (np.searchsorted(self.ages, ages, side="right") - 1).clip(0)
-        return self.rates[np.ix_(rows.clip(max=len(self.rates) - 1), classes)]
+        return floats(self.rates[np.ix_(rows.clip(max=len(self.rates) - 1), classes)])
 
 
 def price_levels(rates: Floats) -> Floats:

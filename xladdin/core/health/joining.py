@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints
+from xladdin.core.arrays import Floats, Ints, floats
 from xladdin.core.health.basis import HealthBasis
 from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError
@@ -35,7 +35,7 @@ class CostCurve:
                 "old_age_cost_growth",
             )
         costs = self.costs[np.searchsorted(self.ages, ages, side="right") - 1]
-        return costs * (1 + (growth or 0)) ** (ages - self.last_age).clip(0)
+        return floats(costs * (1 + (growth or 0)) ** (ages - self.last_age).clip(0))
 
 
 def joined(

@@ -15,11 +15,9 @@ def stored_formulas(path: Path) -> dict[Place, str]:
         closing(load_workbook(path, read_only=True)) as book,
     ):
         return {
-            Place(sheet.title, cell.row - 1, cell.column - 1): getattr(
-                cell.value, "text", cell.value
-            )
+            Place(sheet.title, row, column): str(getattr(cell.value, "text", cell.value))
             for sheet in book.worksheets
-            for row in sheet.iter_rows()
-            for cell in row
+            for row, cells in enumerate(sheet.iter_rows(min_row=1, min_col=1))
+            for column, cell in enumerate(cells)
             if cell.data_type == "f"
         }

@@ -1,0 +1,1 @@
+"""What maintains the checkout. None of it is installed."""
