@@ -64,7 +64,7 @@ def shown_width(cell: Content, number_format: str = "General") -> int:
     if not isinstance(cell, float | int):
         return len(str(cell or ""))
     if number_format == "General":
-        return min(len(f"{cell:.10g}"), 12)
+        return min(len(f"{cell:.15g}"), 16)
     if "E" in number_format:
         return len(number_format) + 1
     size = abs(cell) * (100 if "%" in number_format else 1)

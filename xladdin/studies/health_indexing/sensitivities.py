@@ -90,7 +90,6 @@ def _compared(name: str, what: str, contracts: Mapping[str, Contract], cap: floa
                 headers(exacts + capped),
                 "Premium a year",
                 dashed=headers(capped),
-                log_scale=True,
                 colours=len(exacts),
             ),
             Chart(
