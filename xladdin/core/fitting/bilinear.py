@@ -67,6 +67,11 @@ def fit_bilinear(name: str, grid: Grid, smoothing: Smoothing = 0.0) -> Fit:
     return smooth(model, grid.observed(family), scaled)
 
 
+def beta_smoothing(fit: Fit) -> float:
+    """The smoothing parameter of a bilinear fit, as `fit_bilinear` takes it."""
+    return float(fit.smoothing.sum()) * len(fit.data.values) ** 2
+
+
 def rusam(grid: Grid, reference_age: float) -> Scores:
     """The last year's profile, times a line through the reference age's costs; (3.3.1), (3.3.2)."""
     row = grid.ages.nearest(reference_age)

@@ -1,12 +1,14 @@
 """Projected laws as the tables that pricing takes: those of one cohort."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
+from xladdin.core.arrays import Floats, Ints
 from xladdin.core.care.table import CareTable
 from xladdin.core.fitting.derivation import CareLaws
+from xladdin.core.fitting.grid import Ages, Grid
 from xladdin.core.fitting.laws import Law
 from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError
@@ -36,17 +38,38 @@ class Cohort:
         if not first <= self.age <= last:
             message = f"age {self.age} is outside the ages fitted, {first:g} to {last:g}"
             raise InputError(message, "age")
-        if self.year < law.grid.years[0]:
-            message = f"{self.year} is before the first year of the data, {law.grid.years[0]:g}"
+        if self.year < law.grid.years[-1]:
+            message = f"{self.year} is before the last year of the data, {law.grid.years[-1]:g}"
             raise InputError(message, "year")
         if self.last_age <= self.age:
             raise InputError(f"the last age must be above the cohort's, {self.age}", "last_age")
 
 
+@dataclass(frozen=True, eq=False)
+class Stay:
+    """The age and year at the middle of each band of duration, for each age at entry into care."""
+
+    bands: Floats
+    fitted_bands: Ints
+    ages: Floats
+    years: Floats
+
+    @classmethod
+    def of(cls, laws: CareLaws, cohort: Cohort) -> Self:
+        bands = np.union1d(laws.bands, LATER_BANDS)
+        middles = bands + np.diff(bands, append=2 * bands[-1] - bands[-2]) / 2
+        return cls(
+            bands,
+            np.searchsorted(laws.bands, bands, side="right") - 1,
+            np.minimum(cohort.ages[:, None] + middles, cohort.last_age),
+            cohort.years[:, None] + middles,
+        )
+
+
 def life_table(law: Law, cohort: Cohort) -> LifeTable:
     """q = 1 - exp(-intensity) along the cohort's diagonal, closed at the last age."""
     cohort.require_within(law)
-    rates = -np.expm1(-law.intensity(cohort.ages, cohort.years))
+    rates = death_probability(law.intensity(cohort.ages, cohort.years))
     return LifeTable(cohort.age, np.append(rates[:-1], 1.0))
 
 
@@ -57,36 +80,30 @@ def care_basis(laws: CareLaws, cohort: Cohort) -> tuple[CareTable, int]:
     """
     cohort.require_within(laws.active)
     ages, years = cohort.ages, cohort.years
-    bands = np.union1d(laws.bands, LATER_BANDS)
-    middles = bands + np.diff(bands, append=2 * bands[-1] - bands[-2]) / 2
-    fitted_bands = np.searchsorted(laws.bands, bands, side="right") - 1
+    stay = Stay.of(laws, cohort)
     in_care = [
-        laws.care.intensity(np.minimum(ages + z, cohort.last_age), years + z, band)
-        for z, band in zip(middles, fitted_bands, strict=True)
+        laws.care.intensity(stay.ages[:, k], stay.years[:, k], band)
+        for k, band in enumerate(stay.fitted_bands)
     ]
     active, care, moved = laws.active.intensity(ages, years), np.column_stack(in_care), 0
     if laws.ordered:
         ceiling = laws.general.intensity(ages, years)
-        attained = np.minimum(ages[:, None] + middles, cohort.last_age)
-        floor = laws.general.intensity(attained, years[:, None] + middles)
-        reached = ages[:, None] + bands <= cohort.last_age
+        floor = laws.general.intensity(stay.ages, stay.years)
+        reached = ages[:, None] + stay.bands <= cohort.last_age
         moved = int(np.sum(active > ceiling) + np.sum(reached & (care < floor)))
         active, care = np.minimum(active, ceiling), np.maximum(care, floor)
     incidence = laws.incidence.intensity(ages, years)
-    return CareTable(cohort.age, incidence, active, tuple(bands.tolist()), care), moved
+    return CareTable(cohort.age, incidence, active, tuple(stay.bands.tolist()), care), moved
 
 
-def diagonal(ages: Floats, years: Floats, rates: Floats, age: int, year: int) -> LifeTable:
-    """A cohort's table from intensities by single age and year, to the grid's last age."""
-    if np.any(np.diff(ages) != 1):
-        raise InputError("one row for each single age is wanted", "rates")
-    if age not in ages:
-        raise InputError(f"age {age} is outside the grid's, {ages[0]:g} to {ages[-1]:g}", "age")
-    rows = np.flatnonzero(ages >= age)
-    wanted = year + ages[rows] - age
-    for missing in np.setdiff1d(wanted, years):
-        raise InputError(
-            f"the grid lacks the year {missing:g}; this cohort needs {year} to {wanted[-1]:g}",
-            "rates",
-        )
-    return LifeTable(age, -np.expm1(-rates[rows, np.searchsorted(years, wanted)]))
+def projected_table(law: Law, cohort: Cohort) -> Grid:
+    """Death probabilities at every age, from the first year fitted to the cohort's last."""
+    ages = np.arange(law.grid.ages.first[0], cohort.last_age + 1)
+    years = np.arange(law.grid.years[0], cohort.years[-1] + 1)
+    rates = death_probability(law.intensity(ages[:, None], years))
+    return Grid(Ages.single(ages), years, rates, np.ones_like(rates))
+
+
+def death_probability(intensity: Floats) -> Floats:
+    """Under a constant force within each year of age and calendar year."""
+    return -np.expm1(-intensity)

@@ -7,12 +7,19 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, floats
 from xladdin.core.fitting import glm
-from xladdin.core.fitting.bilinear import Scores, fit_bilinear, observed_jump_off, rusam
+from xladdin.core.fitting.bilinear import (
+    Scores,
+    fit_bilinear,
+    observed_jump_off,
+    require_estimable,
+    rusam,
+)
+from xladdin.core.fitting.families import NORMAL
 from xladdin.core.fitting.fit import Fit
 from xladdin.core.fitting.forecast import FEWEST_YEARS, Forecast, forecast
 from xladdin.core.fitting.grid import Ages, Grid
 from xladdin.core.fitting.smoothing import Smoothing
-from xladdin.errors import InputError
+from xladdin.errors import InputError, NumericError
 
 COST_MODELS = ("Rusam", "M0", "M1", "M2", "M3")
 
@@ -75,6 +82,15 @@ class Projection:
         weights = np.where(self.grid.weights > 0, self.grid.weights, np.nan)
         return (self.grid.values - self.fitted) * np.sqrt(weights / (self.dispersion or 1.0))
 
+    def require_positive(self) -> None:
+        """Without a log link, a falling trend goes through zero."""
+        for row, column in np.argwhere(self.projected <= 0):
+            raise NumericError(
+                f"model {self.method.model} projects {self.projected[row, column]:.4g} at age "
+                f"{self.grid.ages.labels[row]} in {self.index.years[column]:g}; shorten the "
+                "horizon, or choose M2 or M3, which stay above zero"
+            )
+
     def refitted(self, values: Floats) -> tuple[Scores, Forecast]:
         """The parameters and forecast from other values, at the same smoothing.
 
@@ -133,6 +149,7 @@ def back_test(grid: Grid, years: int, method: Method) -> BackTest:
             "held_out_years",
         )
     training, held_out = grid.in_years(slice(-years)), grid.in_years(slice(-years, None))
+    require_estimable(held_out, NORMAL, cells_an_age=0)
     ahead = (held_out.years - training.years[-1]).astype(int)
     return BackTest(held_out, project(training, method, ahead[-1]).projected[:, ahead - 1])
 

@@ -71,7 +71,7 @@ class Choices:
     population_model: str = "smoothed Lee-Carter"
     portfolio_model: str = "smoothed age-period"
     care_model: str | None = None
-    splines: Splines = Splines()  # noqa: RUF009 (it is frozen)
+    splines: Splines = Splines()
     below_population: bool = True
     ordered: bool = True
 

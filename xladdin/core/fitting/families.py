@@ -41,6 +41,9 @@ class Family:
         saturated = y ** (2 - p) / ((1 - p) * (2 - p))
         return floats(2 * (saturated - y * mean ** (1 - p) / (1 - p) + mean ** (2 - p) / (2 - p)))
 
+    def deviance_residuals(self, y: Floats, mean: Floats, weights: Floats | float = 1.0) -> Floats:
+        return floats(np.sign(y - mean) * np.sqrt(weights * np.abs(self.unit_deviance(y, mean))))
+
     def derivatives(self, y: Floats, mean: Floats) -> tuple[Floats, Floats, Floats]:
         """The score, and the expected and observed information, with respect to the predictor."""
         if not self.log_link:

@@ -141,8 +141,7 @@ class Fit:
         data = self.data
         if not data.family.is_poisson:
             return data.on_grid(self.pearson / np.sqrt(self.dispersion or 1.0), np.nan)
-        sizes = np.sqrt(data.w * np.abs(data.family.unit_deviance(data.y, self.means)))
-        return data.on_grid(np.sign(self.pearson) * sizes, np.nan)
+        return data.on_grid(data.family.deviance_residuals(data.y, self.means, data.w), np.nan)
 
     @property
     def log_likelihood(self) -> float:

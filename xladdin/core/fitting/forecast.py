@@ -92,9 +92,12 @@ def forecast(
     )
 
 
-def require_years(years: Floats) -> None:
+def require_years(years: Floats, where: str | None = None) -> None:
+    if np.any(years % 1):
+        raise InputError("a trend needs whole calendar years", where)
     if len(years) < FEWEST_YEARS:
-        raise InputError(f"a trend needs {FEWEST_YEARS} years or more, and there are {len(years)}")
+        message = f"a trend needs {FEWEST_YEARS} years or more, and there are {len(years)}"
+        raise InputError(message, where)
 
 
 def _step_covariances(

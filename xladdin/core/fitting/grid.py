@@ -9,6 +9,7 @@ import numpy as np
 from xladdin.core.arrays import Bools, Floats
 from xladdin.core.fitting.families import Family
 from xladdin.core.fitting.fit import Observations
+from xladdin.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,11 @@ class Ages:
             int(a) if a == b else f"{a:g}+" if np.isinf(b) else f"{a:g}-{b:g}"
             for a, b in zip(self.first, self.last, strict=True)
         ]
+
+    def require_single(self, where: str) -> None:
+        for row in np.flatnonzero(self.closed_last != self.first[0] + np.arange(len(self))):
+            message = f"age {self.labels[row]} is a band or follows a gap; single ages are wanted"
+            raise InputError(message, where)
 
     def nearest(self, age: float) -> int:
         """The row whose band holds this age, or failing that lies closest to it."""

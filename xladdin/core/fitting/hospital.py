@@ -9,6 +9,7 @@ from xladdin.core.arrays import Floats, Ints, floats
 from xladdin.core.fitting.families import GAMMA, POISSON, tweedie
 from xladdin.core.fitting.grid import Ages, Grid
 from xladdin.core.fitting.surfaces import Splines, Surface, fit_surface
+from xladdin.core.life.derived import GenerationalTable
 from xladdin.core.tasks import Mapper, in_turn
 from xladdin.errors import InputError, NumericError
 
@@ -70,17 +71,22 @@ def expected(fits: list[ClassFits], years: Floats) -> tuple[Floats, Floats, Floa
     return frequency, severity, np.stack([each.total.at(years) for each in fits], axis=-1)
 
 
-def rates_ahead(table: Grid, ages: Floats, years: Floats, count: int) -> Floats:
-    """q(x + k, y + k) for k under `count`, by age, year and k, from a projected life table."""
-    ahead = np.arange(count)
-    rows = _positions(ages[:, None, None] + ahead, table.ages.first, "age")
-    columns = _positions(years[:, None] + ahead, table.years, "the year")
-    for row, column, k in np.argwhere(table.weights[rows, columns] == 0):
-        raise InputError(f"age {ages[row] + k:g} has no rate in {years[column] + k:g}", "table")
-    return table.values[rows, columns]
+def rates_ahead(table: GenerationalTable, ages: Floats, years: Floats, count: int) -> Floats:
+    """q(x + k, y + k) for k under `count`, by age, year and k."""
+    ahead, known = np.arange(count), table.rates
+    reached, when = np.broadcast_arrays(ages[:, None, None] + ahead, years[:, None] + ahead)
+    columns = (when - reached, "births in") if table.by_birth else (when, "the year")
+    rates = known.values[
+        _positions(reached, "age", known.ages), _positions(*columns, known.columns)
+    ]
+    for age, year in zip(reached[np.isnan(rates)], when[np.isnan(rates)], strict=True):
+        raise InputError(
+            f"the projected life table has no rate at age {age:g} in {year:g}", "table"
+        )
+    return rates
 
 
-def _positions(wanted: Floats, labels: Floats, what: str) -> Ints:
+def _positions(wanted: Floats, what: str, labels: Ints) -> Ints:
     for missing in np.setdiff1d(wanted, labels):
         raise InputError(
             f"the projected life table lacks {what} {missing:g}; the classes of time to death "
