@@ -94,7 +94,7 @@ def XA_BILINEAR_PARAMETERS(
     each age and kappa for each year. Beta sums to 1, and kappa to 0 except in M0.
 
     Args:
-        values: Counts or mean costs, with ages down the first column and years across the first row.
+        values: Counts or mean costs, with ages down the first column and years across the top.
         exposures: Central exposures on the same grid; for costs, optional weights.
         model: "poisson" (default), "age-period", "M0", "M1", "M2" or "M3".
         smoothing: Penalty on beta, as in XA_BILINEAR_FIT. Blank: none.
@@ -122,7 +122,7 @@ def XA_BILINEAR_FORECAST(
     """Rates or costs in the years to come, with kappa a random walk with drift, as a grid.
 
     Args:
-        values: Counts or mean costs, with ages down the first column and years across the first row.
+        values: Counts or mean costs, with ages down the first column and years across the top.
         exposures: Central exposures on the same grid; for costs, optional weights.
         horizon: Years to project. Blank: 10.
         model: "poisson" (default), "age-period", "M0", "M1", "M2" or "M3".
@@ -172,7 +172,7 @@ def XA_SPLINE_FIT(
     weight zero and still gets a value.
 
     Args:
-        values: Counts or mean costs: ages and one column, or a grid with years across its first row.
+        values: Counts or mean costs: ages and one column, or a grid with years across the top.
         exposures: Central exposures with the same labels; for costs, optional weights.
         family: "poisson" (default), "gamma", "inverse-gaussian", "normal", or a Tweedie power
             between 1 and 2.
@@ -199,7 +199,7 @@ def XA_SPLINE_SUMMARY(
     year_smoothing.
 
     Args:
-        values: Counts or mean costs: ages and one column, or a grid with years across its first row.
+        values: Counts or mean costs: ages and one column, or a grid with years across the top.
         exposures: Central exposures with the same labels; for costs, optional weights.
         family: As in XA_SPLINE_FIT. Blank: "poisson".
         smoothing: The penalty, or the criterion that chooses it. Blank: "bic".

@@ -78,7 +78,7 @@ def layer(name: str = "", bounds: Bounds = NON_NEGATIVE) -> Parser[Layer]:
 
 
 def read_long(block: Block, columns: Mapping[str, Bounds], third: str = "") -> dict[str, Layer]:
-    """The `columns` of a table with a row for each age, year and, if it has that column, `third`."""
+    """The `columns` of a table with a row for each age, year and any column named `third`."""
     table = Columns.find(block, ["age", "year", *columns], [third] if third else [])
     problems, found = Problems(), {}
     for name, bounds in {"year": YEAR, third: NON_NEGATIVE, **columns}.items():

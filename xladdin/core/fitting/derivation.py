@@ -68,7 +68,6 @@ class Portfolio:
 class Choices:
     """A `care_model` of None takes that of lowest BIC."""
 
-    population_model: str = "smoothed Lee-Carter"
     portfolio_model: str = "smoothed age-period"
     care_model: str | None = None
     splines: Splines = Splines()
@@ -95,6 +94,12 @@ class CareLaws:
     care: Law
     bands: Floats
     ordered: bool
+
+    def replacing(self, law: Law) -> "CareLaws":
+        """These laws, with another in place of its namesake."""
+        own = self.general, self.active, self.incidence, self.care
+        general, active, incidence, care = (law if each.name == law.name else each for each in own)
+        return CareLaws(general, active, incidence, care, self.bands, self.ordered)
 
 
 def fit_law(splines: Splines, step: Step) -> Law:
@@ -137,7 +142,7 @@ def derive(
 ) -> tuple[CareLaws, dict[str, Law | str]]:
     """The laws of a portfolio, and every model of mortality in care that was tried."""
     model, splines = choices.portfolio_model, choices.splines
-    side = BELOW if choices.below_population and reference else FREE
+    side = BELOW if choices.below_population else FREE
     general = fit_law(splines, Step("general", model, portfolio.general, reference, side))
     below, above = (BELOW, ABOVE) if choices.ordered else (FREE, FREE)
     names = CARE_MODELS if len(portfolio.bands) > 1 else CARE_MODELS[:1]

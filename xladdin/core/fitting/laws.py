@@ -1,7 +1,7 @@
 """One biometric law: its fit against a reference, its trend, and its rates in any year."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -78,8 +78,8 @@ class Law:
         covariance = self.fit.covariance("kappa")
         return forecast(self.grid.years, self.kappa, LONGEST_HORIZON, covariance)
 
-    def with_drift(self, drift: float) -> "Law":
-        return replace(self, drift=drift)
+    def response_at(self, ages: Floats) -> Floats:
+        return floats(np.interp(ages, self.grid.ages.middles, self.response))
 
     def profile(self, ages: Floats, band: int = 0) -> Floats:
         """The log intensity where kappa is 0.
@@ -100,5 +100,4 @@ class Law:
         return floats(np.interp(years, self.grid.years, self.kappa) + drift * ahead)
 
     def intensity(self, ages: Floats, years: Floats, band: int = 0) -> Floats:
-        response = np.interp(ages, self.grid.ages.middles, self.response)
-        return floats(np.exp(self.profile(ages, band) + response * self.index(years)))
+        return floats(np.exp(self.profile(ages, band) + self.response_at(ages) * self.index(years)))

@@ -1,0 +1,128 @@
+"""What the studies of grids share: inputs, surfaces as sheets, and cells in the workings."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.fitting.families import Family
+from xladdin.core.fitting.grid import Ages, Grid
+from xladdin.core.fitting.surfaces import SPACING
+from xladdin.inputs import declared
+from xladdin.inputs.cells import Rows
+from xladdin.inputs.values import Bounds
+from xladdin.report.model import WHOLE, Column, Table
+from xladdin.report.workings import Steps, Workings
+
+CRITERIA = ("BIC", "AIC", "GCV", "REML")
+RESIDUAL = "0.0"
+
+
+def criterion(example: str) -> Any:
+    return declared.choice("Smoothing chosen by", example, "BIC smooths the most.", CRITERIA)
+
+
+def spacing(label: str) -> Any:
+    help = "Closer knots follow finer detail, and take longer."
+    return declared.number(label, SPACING, help, unit="years", bounds=Bounds(1, 50))
+
+
+def confidence(example: float) -> Any:
+    bounds = Bounds(0.5, 0.999, "a confidence level lies between 50% and 99.9%")
+    return declared.number(
+        "Confidence", example, "Of every interval.", bounds=bounds, number_format="0.0%"
+    )
+
+
+def blanked(values: Floats) -> Any:
+    """An array for a column, in which NaN marks an empty cell."""
+    return np.ma.masked_array(values, np.isnan(values))
+
+
+def surface(
+    name: str,
+    title: str,
+    ages: Ages,
+    across: Floats,
+    values: Floats,
+    number_format: str,
+    note: str = "",
+) -> Table:
+    """Ages down and years across, as the grid inputs take them."""
+    columns = [
+        Column(f"{label:g}", blanked(column), number_format)
+        for label, column in zip(across, values.T, strict=True)
+    ]
+    return Table(name, title, [Column("age", ages.labels), *columns], note, shaded=True)
+
+
+def records(rows: Sequence[Mapping[str, Any]], formats: Mapping[str, str]) -> list[Column]:
+    """The columns named in `formats`; a row that lacks one leaves a blank."""
+    return [Column(name, [row.get(name) for row in rows], shown) for name, shown in formats.items()]
+
+
+def long_columns(
+    ages: Ages, years: Floats, third: Mapping[str, Floats], values: Mapping[str, Floats]
+) -> dict[str, list[Any]]:
+    """Arrays by age, year and a third axis, if one is named, as a long table."""
+    labels = {"age": np.array(ages.labels, dtype=object), "year": years.astype(int), **third}
+    keys = dict(zip(labels, np.meshgrid(*labels.values(), indexing="ij"), strict=True))
+    return {name: array.ravel().tolist() for name, array in {**keys, **values}.items()}
+
+
+def long_rows(columns: Mapping[str, Sequence[Any]]) -> Rows:
+    return [list(columns), *zip(*columns.values(), strict=True)]
+
+
+def give_grid(w: Workings, name: str, title: str, grid: Grid, values: Floats) -> str:
+    """Give a grid to the workings; the result is the formula of a cell, for `grid_steps`."""
+    years = [f"{year:g}" for year in grid.years]
+    columns = {year: blanked(column) for year, column in zip(years, values.T, strict=True)}
+    w.given(name, title, {"age": grid.ages.labels, **columns})
+    return f"N(INDEX({{{name}.{years[0]}:{years[-1]}}},[row],[column]))"
+
+
+def grid_steps(w: Workings, name: str, title: str, cells: int, across: str) -> Steps:
+    """A row for each cell of a grid, age by age. `across` is a column as long as a grid's row."""
+    steps = w.steps(name, title, cells)
+    steps.column("row", "Row of the age", f"INT([#]/ROWS({{{across}}}))+1", "", WHOLE)
+    steps.column("column", "Column", f"MOD([#],ROWS({{{across}}}))+1", "", WHOLE)
+    return steps
+
+
+def deviance_formula(family: Family, y: str, mean: str, weight: str, power: str = "") -> str:
+    """A cell's deviance. For the Tweedie family, `power` refers to its power."""
+    rest, less = f"(2-{power})", f"(1-{power})"
+    unit = {
+        0: f"({y}-{mean})^2",
+        1: f"2*(IF({y}>0,{y}*LN({y}/{mean}),0)-{y}+{mean})",
+        2: f"2*({y}/{mean}-1-LN({y}/{mean}))",
+        3: f"({y}-{mean})^2/({y}*{mean}^2)",
+    }.get(
+        family.power,  # type: ignore[call-overload]
+        f"2*({y}^{rest}/{less}/{rest}-{y}*{mean}^{less}/{less}+{mean}^{rest}/{rest})",
+    )
+    return f"IF({weight}>0,{weight}*{unit},0)"
+
+
+def random_walk(w: Workings, name: str, label: str, periods: str, rows: int) -> None:
+    """The values NAME_drift and NAME_volatility, from a given table with year and kappa."""
+    year, kappa = f"{{{periods}.year}}", f"{{{periods}.kappa}}"
+    w.value(f"{name}_last", f"{label}: last kappa", f"INDEX({kappa},ROWS({kappa}))")
+    w.value(
+        f"{name}_drift",
+        f"{label}: drift",
+        f"({{{name}_last}}-INDEX({kappa},1))/(MAX({year})-MIN({year}))",
+        "Biessy (2019)",
+    )
+    steps = w.steps(f"{name}_steps", f"{label}: steps of kappa", rows - 1)
+    steps.column("gap", "Years", f"[{periods}.year+1]-[{periods}.year]", "", WHOLE)
+    steps.column("step", "Change in kappa", f"[{periods}.kappa+1]-[{periods}.kappa]")
+    steps.column("square", "Squared surprise a year", f"([step]-[gap]*{{{name}_drift}})^2/[gap]")
+    w.value(
+        f"{name}_volatility",
+        f"{label}: volatility",
+        f"SQRT(SUM({{{name}_steps.square}})/(ROWS({year})-2))",
+        "Biessy (2019)",
+    )

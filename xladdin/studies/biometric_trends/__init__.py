@@ -1,0 +1,33 @@
+from xladdin.studies import Study
+from xladdin.studies.biometric_trends.inputs import Inputs
+from xladdin.studies.biometric_trends.results import run
+from xladdin.studies.biometric_trends.workings import workings
+
+STUDY = Study(
+    name="biometric-trends",
+    title="Trends in mortality and long-term care",
+    purpose="Smooths mortality and the laws of a care portfolio, measures their trends, and "
+    "projects them into a cohort's life table and care basis, with the effect on premium and "
+    "reserve.",
+    method="Each law is a penalised Poisson model, fitted against the law before it: population, "
+    "general mortality, then active mortality, incidence and mortality in care. Each time index "
+    "is a random walk with drift.",
+    source="Biessy (2019), Prospective modelling of biometric laws in a long-term care insurance "
+    "portfolio. The example is simulated and illustrative.",
+    conventions=(
+        "Rates are intensities, constant within a year of age and a calendar year, so that "
+        "q = 1 - exp(-rate). A cell with no exposure has weight zero and is counted.",
+        "A drift is the yearly change in the log of the rate, averaged over the ages fitted. "
+        "Reported beta sums to 1, and kappa to 0.",
+        "BIC is deviance plus degrees of freedom times the log of the number of events.",
+        "The order between laws binds their levels averaged over the years fitted. A projected "
+        "rate that crosses general mortality is set to it.",
+        "Above its oldest age a law runs parallel to its reference, or with none keeps the slope "
+        "of its last ten ages. Below its youngest it is level.",
+        "Without trend means that every rate stays as in the cohort's first year.",
+        "The care annuity and its level premium are continuous. The life annuity is yearly, due.",
+    ),
+    declaration=Inputs,
+    run=run,
+    workings=workings,
+)

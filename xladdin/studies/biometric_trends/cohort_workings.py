@@ -1,0 +1,119 @@
+"""The cohort's rates, premium and reserve in spreadsheet formulas, with trend and without."""
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.fitting.cohort import Stay
+from xladdin.core.fitting.derivation import CareLaws
+from xladdin.core.fitting.laws import Law
+from xladdin.report.model import DECIMAL, MONEY
+from xladdin.report.workings import Steps, Workings
+from xladdin.studies.biometric_trends.fitting import Fitted
+from xladdin.studies.biometric_trends.inputs import Inputs
+from xladdin.studies.biometric_trends.pricing import NAMES
+
+# The year whose rates apply to a row.
+SCENARIOS = {"with": "[{}.year]", "without": "MIN({{cohort.year}})"}
+
+
+def prices(w: Workings, inputs: Inputs, fitted: Fitted) -> dict[str, str]:
+    cohort, laws = inputs.cohort, fitted.portfolio
+    columns = {"age": cohort.ages, "year": cohort.years}
+    for law in [laws.general, laws.active, laws.incidence] if laws else [fitted.leading]:
+        columns |= _terms(law, cohort.ages, law.profile(cohort.ages))
+    w.given("cohort", "The laws' parameters at the cohort's ages", columns)
+    if laws:
+        stays = _give_stays(w, inputs, laws)
+        w.value("force", "Force of interest", "LN(1+{interest})")
+    formulas = {}
+    for case in SCENARIOS:
+        if laws:
+            _claims(w, laws, case, stays)
+            reserve = _care_annuity(w, laws, case, len(cohort.ages))
+        else:
+            reserve = _life_annuity(w, fitted.leading, case, len(cohort.ages))
+        formulas[f"Premium {case} trend"] = f"{{premium_{case}}}"
+        formulas[f"Reserve {case} trend"] = reserve
+    return formulas | {"Effect of trend on the premium": "{premium_with}/{premium_without}-1"}
+
+
+def _terms(law: Law, ages: Floats, levels: Floats) -> dict[str, Floats]:
+    return {
+        f"{law.name}_level": levels.ravel(),
+        f"{law.name}_response": law.response_at(ages).ravel(),
+    }
+
+
+def _rate(steps: Steps, law: Law, given: str, case: str) -> None:
+    name, year = law.name, SCENARIOS[case].format(given)
+    kappa = f"{{{name}_last}}+{{{name}_drift}}*({year}-MAX({{{name}_years.year}}))"
+    steps.column(f"{name}_kappa", f"{NAMES[name]}: kappa", kappa, "Biessy (2019)")
+    score = f"[{given}.{name}_level]+[{given}.{name}_response]*[{name}_kappa]"
+    steps.column(name, NAMES[name], f"EXP({score})")
+
+
+def _life_annuity(w: Workings, law: Law, case: str, rows: int) -> str:
+    steps = w.steps(f"life_{case}", f"The cohort {case} trend", rows)
+    steps.column("age", "Age", "[cohort.age]", "", "0")
+    _rate(steps, law, "cohort", case)
+    steps.column("q", "q", f"1-EXP(-[{law.name}])")
+    steps.column("annuity", "Annuity-due", "1+(1-[q])*[annuity+1]/(1+{interest})", "1 + v p a(x+1)")
+    annuities = f"{{life_{case}.annuity}}"
+    w.value(
+        f"premium_{case}", f"Premium {case} trend", f"{{amount}}*INDEX({annuities},1)", "", MONEY
+    )
+    return f"{{amount}}*INDEX({annuities},{{time}}+1)"
+
+
+def _give_stays(w: Workings, inputs: Inputs, laws: CareLaws) -> int:
+    cohort = inputs.cohort
+    stay = Stay.of(laws, cohort)
+    entry, start, end = np.broadcast_arrays(
+        cohort.ages[:, None], stay.bands, np.append(stay.bands[1:], len(cohort.ages))
+    )
+    levels = [
+        laws.care.profile(ages, k) for ages, k in zip(stay.ages.T, stay.fitted_bands, strict=True)
+    ]
+    columns = {"entry_age": entry, "start": start, "end": end, "year": stay.years}
+    columns |= _terms(laws.care, stay.ages, np.column_stack(levels))
+    columns |= _terms(laws.general, stay.ages, laws.general.profile(stay.ages))
+    title = "The laws' parameters at the middle of each band of a stay in care"
+    w.given("stays", title, {name: values.ravel() for name, values in columns.items()})
+    return int(entry.size)
+
+
+def _claims(w: Workings, laws: CareLaws, case: str, rows: int) -> None:
+    steps = w.steps(
+        f"claims_{case}", f"The care annuity {case} trend, by age at entry and band", rows
+    )
+    steps.column("age", "Age at entry", "[stays.entry_age]", "", "0")
+    length = "MAX(MIN([stays.end],MAX({cohort.age})+1-[age])-[stays.start],0)"
+    steps.column("length", "Years in the band", length, "", DECIMAL)
+    _rate(steps, laws.care, "stays", case)
+    _rate(steps, laws.general, "stays", case)
+    steps.column("decay", "Mortality and interest", f"{_ordered('MAX', 'care')}+{{force}}")
+    reach = "IF([stays.start]=0,1,[reach-1]*EXP(-[decay-1]*[length-1]))"
+    steps.column("reach", "Discounted survival", reach)
+    steps.column("value", "Value of the band", "[reach]*(1-EXP(-[decay]*[length]))/[decay]")
+
+
+def _care_annuity(w: Workings, laws: CareLaws, case: str, rows: int) -> str:
+    steps = w.steps(f"cover_{case}", f"The active cohort {case} trend", rows)
+    steps.column("age", "Age", "[cohort.age]", "", "0")
+    for law in (laws.general, laws.active, laws.incidence):
+        _rate(steps, law, "cohort", case)
+    decay = f"{_ordered('MIN', 'active')}+[incidence]+{{force}}"
+    steps.column("decay", "Exits and interest", decay)
+    steps.column("within", "Value of 1 a year in the year", "(1-EXP(-[decay]))/[decay]")
+    claim = f"{{amount}}*SUMIF({{claims_{case}.age}},[age],{{claims_{case}.value}})"
+    steps.column("claim", "Value of a claim", claim, "", MONEY)
+    steps.column("income", "Premiums of 1 a year", "[within]+EXP(-[decay])*[income+1]")
+    benefits = "[within]*[incidence]*[claim]+EXP(-[decay])*[benefits+1]"
+    steps.column("benefits", "Benefits", benefits, "", MONEY)
+    benefit, income = (f"INDEX({{cover_{case}.{name}}}," for name in ("benefits", "income"))
+    w.value(f"premium_{case}", f"Premium {case} trend", f"{benefit}1)/{income}1)", "", MONEY)
+    return f"{benefit}{{time}}+1)-{{premium_{case}}}*{income}{{time}}+1)"
+
+
+def _ordered(bound: str, name: str) -> str:
+    return f'IF({{constraints}}="none",[{name}],{bound}([{name}],[general]))'

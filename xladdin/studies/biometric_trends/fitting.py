@@ -1,0 +1,73 @@
+"""Fitting every law of the study, and the models that it is compared with."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from xladdin import execution
+from xladdin.core.fitting.derivation import (
+    TREND_MODELS,
+    CareLaws,
+    Step,
+    derive,
+    offset,
+    required,
+    try_law,
+)
+from xladdin.core.fitting.families import POISSON
+from xladdin.core.fitting.fit import Fit
+from xladdin.core.fitting.grid import Grid
+from xladdin.core.fitting.laws import Law
+from xladdin.core.fitting.surfaces import Splines, fit_surface
+from xladdin.studies.biometric_trends.inputs import Inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """`tried` holds, by law and model, each fit or the reason why there is none."""
+
+    population: Law | None
+    portfolio: CareLaws | None
+    tried: dict[tuple[str, str], Law | str]
+
+    @property
+    def laws(self) -> list[Law]:
+        own = self.portfolio
+        derived = [own.general, own.active, own.incidence, own.care] if own else []
+        return [self.population, *derived] if self.population else derived
+
+    @property
+    def leading(self) -> Law:
+        """The mortality that the cohort's life table follows."""
+        return self.portfolio.general if self.portfolio else self.laws[0]
+
+
+def fit_laws(inputs: Inputs) -> Fitted:
+    population, portfolio, choices = None, None, inputs.choices
+    tried: dict[tuple[str, str], Law | str] = {}
+    if grid := inputs.population:
+        steps = [Step("population", name, grid, inputs.reference_curve) for name in TREND_MODELS]
+        found = execution.mapper("Fitting the population")(partial(try_law, choices.splines), steps)
+        tried = {(step.name, step.model): law for step, law in zip(steps, found, strict=True)}
+        population = required(tried["population", inputs.population_model])
+    if inputs.portfolio:
+        reference = population.profile if population else inputs.reference_curve
+        mapper = execution.mapper("Fitting the portfolio")
+        portfolio, in_care = derive(inputs.portfolio, reference, choices, mapper)
+        tried |= {("care", name): law for name, law in in_care.items()}
+    return Fitted(population, portfolio, tried)
+
+
+def by_age_alone(law: Law, splines: Splines) -> Fit:
+    """A P-spline in age against the law's reference, of all years and durations together."""
+    grid = law.grid
+    totals, weights = (
+        a.reshape(len(a), -1).sum(1, keepdims=True) for a in (grid.totals, grid.weights)
+    )
+    pooled = Grid.of_totals(grid.ages, np.zeros(1), totals, weights)
+    return fit_surface(pooled, POISSON, splines, offset(pooled, law.reference)).fit
+
+
+def by_age_and_year(law: Law, splines: Splines) -> Fit:
+    return fit_surface(law.grid, POISSON, splines, offset(law.grid, law.reference)).fit

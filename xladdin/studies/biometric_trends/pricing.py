@@ -1,0 +1,84 @@
+"""What the trends do to a cohort's premium and reserve."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from xladdin.core.care.product import Product
+from xladdin.core.care.valuation import Valuation
+from xladdin.core.fitting.cohort import care_basis, life_table
+from xladdin.core.fitting.derivation import CareLaws
+from xladdin.core.fitting.laws import Law
+from xladdin.core.life import values
+from xladdin.studies.biometric_trends.fitting import Fitted
+from xladdin.studies.biometric_trends.inputs import Inputs
+
+FROZEN, CENTRAL = "Without trend", "With trend"
+PRICED = ("active", "incidence", "care")
+NAMES = {
+    "population": "Population mortality",
+    "general": "General mortality",
+    "active": "Active mortality",
+    "incidence": "Incidence",
+    "care": "Mortality in care",
+}
+
+
+@dataclass(frozen=True)
+class Price:
+    """The premium that a scenario calls for, and the reserve on that scenario and premium."""
+
+    premium: float
+    reserve: float
+
+
+def prices(inputs: Inputs, fitted: Fitted) -> dict[str, Price]:
+    if fitted.portfolio:
+        return {
+            name: _care_price(inputs, laws) for name, laws in _scenarios(inputs, fitted.portfolio)
+        }
+    law = fitted.leading
+    scenarios = {FROZEN: replace(law, frozen=inputs.cohort.year), CENTRAL: law}
+    scenarios |= dict(_extremes(inputs, law))
+    return {name: _life_price(inputs, each) for name, each in scenarios.items()}
+
+
+def care_valuation(inputs: Inputs, laws: CareLaws) -> Valuation:
+    basis, _ = care_basis(laws, inputs.cohort)
+    return Valuation(basis, Product(care_annuity=inputs.amount), inputs.interest)
+
+
+def _scenarios(inputs: Inputs, laws: CareLaws) -> Iterator[tuple[str, CareLaws]]:
+    frozen = laws
+    for law in (laws.general, laws.active, laws.incidence, laws.care):
+        frozen = frozen.replacing(replace(law, frozen=inputs.cohort.year))
+    yield FROZEN, frozen
+    yield CENTRAL, laws
+    for name in PRICED:
+        # General mortality is frozen here, so it is no bound for a law that moves.
+        alone = frozen.replacing(getattr(laws, name))
+        yield f"{NAMES[name]}: its trend alone", replace(alone, ordered=False)
+    for name in PRICED:
+        for label, law in _extremes(inputs, getattr(laws, name)):
+            yield label, laws.replacing(law)
+
+
+def _extremes(inputs: Inputs, law: Law) -> Iterator[tuple[str, Law]]:
+    ends = law.outlook.drift_interval(inputs.confidence)
+    for end, drift in zip(("low", "high"), ends, strict=True):
+        yield f"{NAMES[law.name]}: {end} drift", replace(law, drift=drift)
+
+
+def _care_price(inputs: Inputs, laws: CareLaws) -> Price:
+    valued = care_valuation(inputs, laws)
+    premium = float(valued.premium(float(inputs.age)))
+    return Price(
+        premium, float(valued.active_reserve(float(inputs.age), float(inputs.time), premium))
+    )
+
+
+def _life_price(inputs: Inputs, law: Law) -> Price:
+    ages = [inputs.age, inputs.age + inputs.time]
+    premium, reserve = inputs.amount * values.annuity(
+        life_table(law, inputs.cohort), ages, inputs.interest
+    )
+    return Price(float(premium), float(reserve))

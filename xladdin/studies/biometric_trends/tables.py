@@ -1,0 +1,198 @@
+"""The sheets about the fits: trends, models, smoothed rates, residuals and parameters."""
+
+from typing import Any
+
+import numpy as np
+
+from xladdin.core.arrays import Floats
+from xladdin.core.fitting.families import POISSON
+from xladdin.core.fitting.fit import Fit
+from xladdin.core.fitting.laws import Law
+from xladdin.core.fitting.smoothing import bic
+from xladdin.report.model import (
+    COUNT,
+    DECIMAL,
+    FACTOR,
+    GENERAL,
+    MONEY,
+    PERCENT,
+    PRECISE,
+    WHOLE,
+    Chart,
+    Column,
+    Table,
+)
+from xladdin.studies._grids import RESIDUAL, blanked, records, surface
+from xladdin.studies.biometric_trends.fitting import Fitted, by_age_alone, by_age_and_year
+from xladdin.studies.biometric_trends.inputs import Inputs
+from xladdin.studies.biometric_trends.pricing import NAMES
+
+YEARS_SHOWN = 25
+MEASURES = {"Deviance": MONEY, "Degrees of freedom": DECIMAL, "BIC": MONEY}
+
+
+def actual_over_expected(law: Law) -> float:
+    return float(law.grid.totals.sum() / np.sum(law.grid.weights * law.fit.fitted))
+
+
+def trends(inputs: Inputs, fitted: Fitted) -> list[Table]:
+    rows = []
+    for law in fitted.laws:
+        low, high = law.outlook.drift_interval(inputs.confidence)
+        rows.append(
+            {
+                "Law": NAMES[law.name],
+                "Model": law.model,
+                "Drift": law.outlook.drift,
+                "Low": low,
+                "High": high,
+                "Standard error": law.outlook.drift_error,
+                "Volatility": law.outlook.volatility,
+                "Actual over expected": actual_over_expected(law),
+                "Events": law.grid.totals.sum(),
+                "Empty cells": law.fit.data.empty_cells,
+                **_measures(law.fit),
+            }
+        )
+    shown = (GENERAL, GENERAL, *[PERCENT] * 6, COUNT, COUNT, *MEASURES.values())
+    title = f"Drifts with {inputs.confidence:.1%} intervals"
+    chart = Chart(title, "Law", ["Low", "Drift", "High"], "Change in the log a year", "column")
+    note = "The laws in the order of their derivation. Intervals use Student's t."
+    drifts = Table(
+        "Drifts", title, records(rows, dict(zip(rows[0], shown, strict=True))), note, [chart]
+    )
+    return [drifts, *(_forecast(inputs, law) for law in fitted.laws)]
+
+
+def _forecast(inputs: Inputs, law: Law) -> Table:
+    outlook, ahead = law.outlook, slice(YEARS_SHOWN)
+    parameter, stochastic = outlook.parameter_variance[ahead], outlook.stochastic_variance[ahead]
+    mean, spread = outlook.mean[ahead], outlook.spread(inputs.confidence)
+    lines = {"Forecast": mean}
+    for name, variance in (("parameter error", parameter), ("both errors", parameter + stochastic)):
+        lines[f"Low, {name}"] = mean - spread * np.sqrt(variance)
+        lines[f"High, {name}"] = mean + spread * np.sqrt(variance)
+    errors = {"Parameter error": np.sqrt(parameter), "Stochastic error": np.sqrt(stochastic)}
+    past = [None] * len(law.kappa)
+    columns = [
+        Column("Year", np.append(law.grid.years, outlook.years[ahead]), WHOLE),
+        Column("Fitted", law.kappa, FACTOR),
+        *(Column(name, [*past, *values], FACTOR) for name, values in (lines | errors).items()),
+    ]
+    title = f"{NAMES[law.name]}: time index"
+    chart = Chart(title, "Year", ["Fitted", *lines], "Change in the log", dashed=list(lines)[1:])
+    note = "The index is kappa times the mean of beta. The last two columns are standard errors."
+    return Table(f"Trend {law.name}", title, columns, note, [chart])
+
+
+def smoothed(inputs: Inputs, fitted: Fitted) -> list[Table]:
+    splines, first = inputs.choices.splines, fitted.laws[0]
+    free = by_age_and_year(first, splines)
+    grid, title = first.grid, f"{NAMES[first.name]}, smoothed in age and year"
+    sheets = [
+        _models(fitted, free),
+        _graduation(inputs, fitted),
+        surface("Smoothed", title, grid.ages, grid.years, free.fitted, "0.00000", "Intensities."),
+    ]
+    if laws := fitted.portfolio:
+        care = laws.care
+        title = f"Mortality in care in {care.grid.years[-1]:g}, by attained age and duration"
+        rates = care.fit.fitted[:, -1]
+        sheets.append(surface("Care surface", title, care.grid.ages, laws.bands, rates, FACTOR))
+    return sheets
+
+
+def _models(fitted: Fitted, free: Fit) -> Table:
+    first, used = fitted.laws[0], {(law.name, law.model) for law in fitted.laws}
+    rows = [{"Law": NAMES[first.name], "Model": "P-splines in age and year", **_measures(free)}]
+    for (name, model), law in ({(first.name, first.model): first} | fitted.tried).items():
+        row: dict[str, Any] = {"Law": NAMES[name], "Model": model}
+        if isinstance(law, str):
+            rows.append(row | {"Remark": f"no fit ({law})"})
+        else:
+            rows.append(
+                row | _measures(law.fit) | {"Remark": "used" if (name, model) in used else None}
+            )
+    columns = records(rows, {"Law": GENERAL, "Model": GENERAL, **MEASURES, "Remark": GENERAL})
+    return Table("Models", "Models compared", columns, "Within a law, the lower BIC is the better.")
+
+
+def _measures(fit: Fit) -> dict[str, Any]:
+    return dict(zip(MEASURES, (fit.deviance, fit.edf, bic(fit)), strict=True))
+
+
+def _graduation(inputs: Inputs, fitted: Fitted) -> Table:
+    ages = np.unique(np.concatenate([law.grid.ages.middles for law in fitted.laws]))
+    columns = [Column("Age", ages)]
+    for law in fitted.laws:
+        fit, rows = by_age_alone(law, inputs.choices.splines), np.isin(ages, law.grid.ages.middles)
+        crude = np.where(fit.data.values > 0, fit.data.values, np.nan)  # a log axis has no zero
+        for header, rates in ((f"{law.name}, crude", crude), (law.name, fit.fitted)):
+            values = np.full(len(ages), np.nan)
+            values[rows] = rates.ravel()
+            columns.append(Column(header.capitalize(), blanked(values), PRECISE))
+    headers = [column.header for column in columns[1:]]
+    charts = [Chart("The laws by age", "Age", headers[1::2], "Intensity", log_scale=True)]
+    charts += [
+        Chart(
+            f"{NAMES[law.name]} by age", "Age", pair, "Intensity", points=pair[:1], log_scale=True
+        )
+        for law, *pair in zip(fitted.laws, headers[::2], headers[1::2], strict=True)
+    ]
+    note = "All years together, each against its reference. A crude rate with no events is blank."
+    return Table(
+        "Graduation", "Intensities smoothed by P-splines in age alone", columns, note, charts
+    )
+
+
+def residuals(fitted: Fitted) -> list[Table]:
+    maps = [(law.name, law, 2, law.grid.years, "year") for law in fitted.laws]
+    if laws := fitted.portfolio:
+        maps.append(("by duration", laws.care, 1, laws.bands, "duration"))
+    return [
+        surface(
+            f"Residuals {name}",
+            f"{NAMES[law.name]}: deviance residuals by age and {across}",
+            law.grid.ages,
+            labels,
+            _residuals(law, summed),
+            RESIDUAL,
+            "A pattern is something the model misses. A cell with no exposure is blank.",
+        )
+        for name, law, summed, labels, across in maps
+    ]
+
+
+def _residuals(law: Law, summed: int) -> Floats:
+    grid = law.grid
+    actual, expected = (
+        np.atleast_3d(each).sum(axis=summed)
+        for each in (grid.totals, grid.weights * law.fit.fitted)
+    )
+    return POISSON.deviance_residuals(actual, np.where(expected > 0, expected, np.nan))
+
+
+def parameters(fitted: Fitted) -> Table:
+    rows = []
+    for law in fitted.laws:
+        ages, names = law.grid.ages, [part.name for part in law.fit.model.parts]
+        found = {"kappa": (law.grid.years, law.kappa * len(ages))}
+        if "alpha" in names:
+            offset = np.ravel(law.fit.data.offset)
+            found["alpha"] = (ages.middles, law.fit.effect("alpha").ravel() + offset)
+        found["beta"] = (ages.middles, law.response / len(ages))
+        if "gamma" in names and fitted.portfolio:
+            found["gamma"] = (fitted.portfolio.bands, law.fit.effect("gamma").ravel())
+            if "beta" in names:
+                found["gamma_weight"] = (ages.middles, 1 + law.fit.effect("beta").ravel())
+        rows += [
+            {"law": law.name, "name": name, "label": label, "value": value}
+            for name in sorted(found)
+            for label, value in zip(*found[name], strict=True)
+        ]
+    note = (
+        "ln rate = alpha(age) + beta(age) kappa(year), plus gamma_weight(age) gamma(duration) in "
+        "care. Alpha includes the reference. Model AxDP has the sheet Care surface in its place."
+    )
+    shown = {"law": GENERAL, "name": GENERAL, "label": GENERAL, "value": PRECISE}
+    return Table("Parameters", "Parameters", records(rows, shown), note)

@@ -1,0 +1,31 @@
+from xladdin.studies import Study
+from xladdin.studies.cost_projection.inputs import Inputs
+from xladdin.studies.cost_projection.results import run
+from xladdin.studies.cost_projection.workings import workings
+
+STUDY = Study(
+    name="cost-projection",
+    title="Projection of health costs",
+    purpose="Projects mean claim costs by age a few years ahead, with intervals, and gives the "
+    "cost curve and the inflation by age that health-indexing takes.",
+    method="Rusam's method and the bilinear models M0 to M3 are fitted to all but the last years, "
+    "and judged on those. The model chosen is fitted to every year, its time index is carried "
+    "forward, and a parametric bootstrap gives the intervals.",
+    source="Lucas (2021), chapter 3; Christiansen, Denuit, Lucas and Schmidt (2018). The example "
+    "is simulated and illustrative.",
+    conventions=(
+        "The score is alpha(x) + beta(x) kappa(t). Beta sums to 1, and kappa to 0 except in M0.",
+        "A blank cost, or one of weight zero, is left out of the fit and counted.",
+        "Rusam's profile is the last year's, and its trend is the least-squares line through the "
+        "reference age's costs.",
+        "The back-test's errors are not weighted. A present value sums the costs at ages above its "
+        "age, discounted to it, with no mortality.",
+        "A band's cost holds at each of its ages. In a present value an open band is as wide as "
+        "the band before it.",
+        "Intervals allow for the estimated drift and volatility, but not for the choice of model, "
+        "of smoothing or of ARIMA coefficients.",
+    ),
+    declaration=Inputs,
+    run=run,
+    workings=workings,
+)

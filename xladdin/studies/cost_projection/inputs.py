@@ -1,0 +1,130 @@
+"""The inputs of the cost projection."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from xladdin.core.fitting import examples
+from xladdin.core.fitting.bootstrap import MOST_REPLICATES
+from xladdin.core.fitting.costs import COST_MODELS, Method
+from xladdin.core.fitting.forecast import require_years
+from xladdin.core.fitting.grid import Grid
+from xladdin.core.simulation import DEFAULT_SEED
+from xladdin.errors import InputError
+from xladdin.inputs import declared, grids
+from xladdin.inputs.cells import Rows
+from xladdin.inputs.grids import Layer
+from xladdin.inputs.values import WHOLE_AGE, Bounds
+from xladdin.studies import _grids
+from xladdin.studies.cost_projection.arima import step_correlations
+
+ORDER = Bounds(0, 3, whole=True)
+
+
+def _example(part: str) -> Rows:
+    grid = examples.mean_costs()
+    return grids.grid_rows(grid.ages, grid.years, getattr(grid, part))
+
+
+@dataclass(frozen=True)
+class Inputs:
+    costs: Layer = declared.table(
+        "Costs",
+        grids.layer("cost"),
+        partial(_example, "values"),
+        "Mean yearly cost a head, with ages or age bands down and years across, or as columns age, "
+        "year and cost. The example is simulated and illustrative.",
+    )
+    exposures: Layer | None = declared.table(
+        "Exposures",
+        grids.layer("exposure"),
+        partial(_example, "weights"),
+        "The lives behind each cost, on the same grid; the example is illustrative. If the Inputs "
+        "sheet names none, every cell weighs the same.",
+        optional=True,
+    )
+    model: str = declared.choice(
+        "Model", "best", "best takes the model that wins the back-test.", ("best", *COST_MODELS)
+    )
+    held_out_years: int = declared.number(
+        "Years held out",
+        3,
+        "The last columns of the data, on which the models are tested. 0: no back-test.",
+        bounds=Bounds(0, 50, whole=True),
+    )
+    criterion: str = declared.choice(
+        "Best judged by",
+        "RMSE",
+        "Root mean squared error, or mean absolute error.",
+        ("RMSE", "MAE"),
+    )
+    smooth_beta: bool = declared.flag(
+        "Smooth beta", False, "By as much as leave-one-out cross-validation finds best."
+    )
+    reference_age: int = declared.number(
+        "Reference age",
+        40,
+        "For Rusam's method. The nearest age in the data serves.",
+        unit="years",
+        bounds=WHOLE_AGE,
+    )
+    horizon: int = declared.number(
+        "Horizon", 5, "Years to project.", unit="years", bounds=Bounds(2, 50, whole=True)
+    )
+    jump_off: str = declared.choice(
+        "Jump-off", "fitted", "The last year's costs to start from.", ("fitted", "observed")
+    )
+    ar_order: int = declared.number(
+        "Autoregressive order", 0, "The p of an ARIMA(p, 1, q) with drift for kappa.", bounds=ORDER
+    )
+    ma_order: int = declared.number(
+        "Moving-average order", 0, "Its q. With both 0, kappa is a random walk.", bounds=ORDER
+    )
+    age: int = declared.number(
+        "Age",
+        60,
+        "Present values are of the costs above this age, and the fan over time is at it.",
+        unit="years",
+        bounds=WHOLE_AGE,
+    )
+    interest: float = declared.rate("Interest", 0.01, "Effective, for the present values.")
+    last_age: int = declared.number(
+        "Last age of an open band",
+        110,
+        "If the oldest band is open, such as 90+, the cost curve runs to this age.",
+        unit="years",
+        bounds=WHOLE_AGE,
+    )
+    confidence: float = _grids.confidence(0.9)
+    replicates: int = declared.number(
+        "Replicates", 500, "Of the bootstrap.", bounds=Bounds(100, MOST_REPLICATES, whole=True)
+    )
+    seed: int = declared.number(
+        "Seed", DEFAULT_SEED, "The same seed gives the same results.", bounds=Bounds(0, whole=True)
+    )
+
+    def __post_init__(self) -> None:
+        ages = self.grid.ages
+        require_years(self.grid.years, "costs")
+        if self.model == "best" and not self.held_out_years:
+            raise InputError("with no years held out no model is best; name one", "model")
+        if not ages.first[0] <= self.age < ages.closed_last[-1]:
+            span = f"from {ages.first[0]:g} to under {ages.closed_last[-1]:g}"
+            raise InputError(f"the age is {self.age}; the costs allow one {span}", "age")
+
+    @cached_property
+    def grid(self) -> Grid:
+        return grids.means(self.costs, self.exposures)
+
+    @property
+    def is_random_walk(self) -> bool:
+        return not (self.ar_order or self.ma_order)
+
+    def method(self, model: str) -> Method:
+        arima = partial(step_correlations, self.ar_order, self.ma_order)
+        return Method(
+            model,
+            "cv" if self.smooth_beta else 0.0,
+            self.jump_off == "observed",
+            self.reference_age,
+            None if self.is_random_walk else arima,
+        )

@@ -1,0 +1,124 @@
+"""The inputs of the study of hospital costs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from xladdin.core.arrays import Floats, floats
+from xladdin.core.fitting import examples
+from xladdin.core.fitting.forecast import FEWEST_YEARS
+from xladdin.core.fitting.grid import Ages
+from xladdin.core.fitting.hospital import Stays, rates_ahead
+from xladdin.core.fitting.surfaces import Splines
+from xladdin.core.life.derived import GenerationalTable
+from xladdin.errors import InputError
+from xladdin.inputs import declared, grids, life
+from xladdin.inputs.cells import Block, Rows
+from xladdin.inputs.values import NON_NEGATIVE, Bounds
+from xladdin.studies import _grids
+
+CLASS = "time_to_death"
+MOST_CLASSES = 11
+
+
+def read_stays(block: Block) -> Stays:
+    names = ("exposure", "admissions", "cost")
+    exposure, admissions, cost = grids.read_long(
+        block, dict.fromkeys(names, NON_NEGATIVE), CLASS
+    ).values()
+    classes = exposure.classes
+    if not 2 <= len(classes) <= MOST_CLASSES or np.any(classes != np.arange(len(classes))):
+        raise InputError(
+            f"a column {CLASS} is wanted that holds 0, 1 and so on, with none left out and "
+            f"{MOST_CLASSES - 1} at most",
+            block.where,
+        )
+    frequency = grids.rates(admissions, exposure, "admissions")
+    admitted = admissions.values > 0
+    cost.refuse((cost.values > 0) & ~admitted, "has a cost of {} and no admissions")
+    cost.refuse(~(cost.values > 0) & admitted, "has admissions, but no cost")
+    counts, amounts = np.nan_to_num(admissions.values), np.nan_to_num(cost.values)
+    return Stays(exposure.ages, exposure.years, frequency.weights, counts, amounts)
+
+
+def read_projected_table(block: Block) -> GenerationalTable:
+    table = life.read_generations(block)
+    if not isinstance(table, GenerationalTable):
+        message = "a projected life table is wanted: qx with ages down and calendar years across"
+        raise InputError(message, block.where)
+    return table
+
+
+def stay_columns(stays: Stays) -> dict[str, list[float | str]]:
+    totals = {"exposure": stays.exposure, "admissions": stays.admissions, "cost": stays.cost}
+    return _grids.long_columns(
+        stays.ages, stays.years, {CLASS: floats(range(stays.classes))}, totals
+    )
+
+
+def _example_table() -> Rows:
+    rates = examples.projected_table().rates
+    return grids.grid_rows(Ages.single(floats(rates.ages)), floats(rates.columns), rates.values)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    stays: Stays = declared.table(
+        "Stays",
+        read_stays,
+        lambda: _grids.long_rows(stay_columns(examples.stays())),
+        "Totals for one sex, by age, year and whole years to death; the highest class holds all "
+        "who lived longer. The example is simulated and illustrative.",
+    )
+    table: GenerationalTable = declared.table(
+        "Life table",
+        read_projected_table,
+        _example_table,
+        "Projected qx, with ages down and years across, such as the sheet Projected table of "
+        "biometric-trends. The example is illustrative.",
+    )
+    horizon: int = declared.number(
+        "Horizon", 10, "Years to project.", unit="years", bounds=Bounds(1, 50, whole=True)
+    )
+    held_out_years: int = declared.number(
+        "Years held out",
+        2,
+        "The last years of the data, on which the models are tested. 0: no test.",
+        bounds=Bounds(0, 50, whole=True),
+    )
+    power: float | None = declared.number(
+        "Tweedie power",
+        None,
+        "Blank: for each class, the power that its Gamma fit implies.",
+        bounds=Bounds(1.01, 1.99),
+        optional=True,
+    )
+    criterion: str = _grids.criterion("REML")
+    age_spacing: float = _grids.spacing("Knots in age every")
+    year_spacing: float = _grids.spacing("Knots in time every")
+
+    def __post_init__(self) -> None:
+        self.stays.ages.require_single("stays")
+        if len(self.stays.years) - self.held_out_years < FEWEST_YEARS:
+            raise InputError(
+                f"the data has {len(self.stays.years)} years, and {FEWEST_YEARS} must be left to "
+                f"fit after holding out {self.held_out_years}",
+                "held_out_years",
+            )
+        if not self.stays.exposure[:, -1].any():
+            raise InputError(f"{self.years[0]:g}, the last year, has no exposure", "stays")
+        _ = self.rates
+
+    @property
+    def years(self) -> Floats:
+        """The last year of the data, then those projected."""
+        return floats(self.stays.years[-1] + np.arange(self.horizon + 1))
+
+    @cached_property
+    def rates(self) -> Floats:
+        return rates_ahead(self.table, self.stays.ages.first, self.years, self.stays.classes - 1)
+
+    @property
+    def splines(self) -> Splines:
+        return Splines(self.criterion.lower(), self.age_spacing, self.year_spacing)
