@@ -1,8 +1,11 @@
 """Grids for the tests of fitting: the public data, and small simulated ones."""
 
+from itertools import zip_longest
+
 import numpy as np
 import pandas as pd
 
+from xladdin import studies
 from xladdin.core.fitting.grid import Ages, Grid
 
 
@@ -29,3 +32,19 @@ def as_rows(values, ages, years):
     """A range with ages down its first column and years across its first row."""
     body = np.asarray(values).tolist()
     return [["age", *years], *([age, *row] for age, row in zip(ages, body, strict=True))]
+
+
+def rows_of(report, name):
+    """A table of a report as the range that a user would select."""
+    columns = report.table(name).columns
+    cells = zip_longest(*(column.cells() for column in columns))
+    return [[column.header for column in columns], *map(list, cells)]
+
+
+def column_of(report, name, header):
+    return np.array(report.table(name)[header].cells())
+
+
+def example_rows(study, name):
+    (found,) = (each for each in studies.load(study).inputs if each.name == name)
+    return [list(row) for row in found.example_rows()]

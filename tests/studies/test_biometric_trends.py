@@ -1,0 +1,170 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import udfs
+from tests.support.audits import recalculated_audits
+from tests.support.grids import as_rows, column_of, england_and_wales, example_rows, rows_of
+from tests.support.workbooks import run_study
+from xladdin.errors import InputError
+
+STUDY = "biometric-trends"
+ALONE = {"active": None, "care": None}
+AGES, YEARS = np.arange(70, 91, 1), np.arange(2015, 2021)
+
+
+@pytest.fixture(scope="module")
+def example():
+    return run_study(STUDY)
+
+
+def small(seed, bands=(0, 1, 3), care_multiple=4.0):
+    """A thin portfolio, with cells that have no deaths and rows that are absent."""
+    random = np.random.default_rng(seed)
+    active, care = (
+        [["age", "year", "exposure", "deaths", "entries"]],
+        [["age", "year", "duration", "exposure", "deaths"]],
+    )
+    rates = 0.02 * np.exp(0.1 * (AGES[:, None] - 70) - 0.02 * (YEARS - 2015))
+    for (row, column), rate in np.ndenumerate(rates):
+        cell = [int(AGES[row]), int(YEARS[column])]
+        active.append([*cell, 300, *random.poisson([240 * rate, 100 * rate]).tolist()])
+        for band in bands if row > 1 and random.random() > 0.1 else ():
+            care.append(
+                [
+                    *cell,
+                    band,
+                    20,
+                    int(random.poisson(20 * rate * care_multiple * (1 + 1 / (1 + band)) / 2)),
+                ]
+            )
+    deaths, exposures = random.poisson(9000 * rates), np.full(rates.shape, 9000)
+    return {
+        "deaths": as_rows(deaths, AGES.tolist(), YEARS.tolist()),
+        "exposures": as_rows(exposures, AGES.tolist(), YEARS.tolist()),
+        "active": active,
+        "care": care,
+        "age": int(random.integers(70, 80)),
+        "last_age": 100,
+        "interest": round(random.uniform(0, 0.04), 3),
+        "time": int(random.integers(1, 15)),
+    }
+
+
+def test_the_example_finds_the_model_it_was_made_with(example):
+    assert example.failures == []
+    assert {f.label: f.value for f in example.figures}["Model of mortality in care"] == "AAPD"
+
+
+def test_the_care_basis_prices_as_the_study_does(example):
+    basis = rows_of(example, "Care basis")
+    premium = udfs.XA_LTC_PREMIUM(basis, 12_000, 65, 0.01)
+    assert premium == pytest.approx(example.figure("Premium with trend"))
+    reserve = udfs.XA_LTC_RESERVE(basis, 12_000, 65, 15, 0.01)
+    assert reserve == pytest.approx(example.figure("Reserve with trend"))
+
+
+def test_the_projected_table_serves_other_functions_and_studies(example):
+    table = rows_of(example, "Projected table")
+    cohort = udfs.XA_COHORT_TABLE(table, 1960)
+    assert_allclose(cohort[6:], rows_of(example, "Cohort table")[1:])
+    report = run_study("hospital-costs", table=table, held_out_years=0, criterion="BIC")
+    assert report.figure("Longevity effect") < 0
+
+
+def test_the_parameters_give_back_the_surface_in_care(example):
+    rows = [row[1:] for row in rows_of(example, "Parameters") if row[0] == "care"]
+    found = {name: np.array([row[2] for row in rows if row[0] == name]) for name, *_ in rows}
+    level = found["alpha"] + found["beta"] * found["kappa"][-1]
+    expected = np.exp(level[:, None] + np.outer(found["gamma_weight"], found["gamma"]))
+    assert_allclose([row[1:] for row in rows_of(example, "Care surface")[1:]], expected)
+
+
+def test_england_and_wales_alone(data):
+    grid = england_and_wales(data, 55, 89)
+    deaths, exposures = (
+        as_rows(a, range(55, 90), range(1961, 2012)) for a in (grid.totals, grid.weights)
+    )
+    changes = {"deaths": deaths, "exposures": exposures, "population_model": "Lee-Carter"}
+    report = run_study(STUDY, **ALONE, **changes)
+    assert report.failures == []
+    assert report.figure("Population mortality: drift") == pytest.approx(-0.66360389830726 / 35)
+    assert column_of(report, "Drifts", "Deviance") == pytest.approx(11534.1397816381)
+    annuity = udfs.XA_ANNUITY(rows_of(report, "Cohort table"), 65, 0.01)
+    assert report.figure("Premium with trend") == pytest.approx(12_000 * annuity)
+    assert report.figure("Effect of trend on the premium") > 0
+
+
+def test_a_reference_table_shapes_the_ages_beyond_the_data():
+    ages, years = np.arange(60, 81), np.arange(2010, 2016)
+    force = -np.log1p(-np.array(udfs.XA_TABLE("SULT")[1:-1])[:, 1])
+    rates = 0.8 * np.outer(force[ages - 20], 0.98 ** (years - 2016))
+    changes = {
+        "deaths": as_rows(1e4 * rates, ages.tolist(), years.tolist()),
+        "exposures": as_rows(1e4 + 0 * rates, ages.tolist(), years.tolist()),
+    }
+    report = run_study(STUDY, **ALONE, **changes, reference="SULT")
+    expected = 1 - np.exp(-0.8 * force[45:90] * 0.98 ** np.arange(45))
+    assert_allclose(column_of(report, "Cohort table", "qx")[:-1], expected)
+
+
+@pytest.mark.parametrize("model", ["age-period", "smoothed Lee-Carter"])
+def test_the_order_between_the_laws_binds_and_is_reported(model):
+    inputs = small(0, care_multiple=1.0) | {"portfolio_model": model}
+    kept, free = (run_study(STUDY, **inputs, constraints=word) for word in ("all", "none"))
+    assert kept.failures == free.failures == []
+    assert any("Mortality in care is held by the order" in note for note in kept.notes)
+    assert not any("held by the order" in note for note in free.notes)
+    for report, ordered in ((kept, True), (free, False)):
+        assert (report.detail.portfolio.care.deviation.min() > 0) == ordered
+
+
+def test_a_portfolio_without_durations_or_a_population():
+    inputs = small(1, bands=[0]) | {"deaths": None, "exposures": None}
+    inputs["care"] = [[*row[:2], *row[3:]] for row in inputs["care"]]
+    report = run_study(STUDY, **inputs)
+    assert report.failures == []
+    assert column_of(report, "Drifts", "Model")[-1] == "AP"
+    with pytest.raises(InputError, match="two bands of duration"):
+        run_study(STUDY, **inputs, care_model="APD")
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"care": None}, "needed with that of active"),
+        ({**ALONE, "deaths": None, "exposures": None}, "a population, a portfolio or both"),
+        ({"active": "Active"}, "the year 2010 is in only one"),
+        ({"age": 60}, r"Inputs!\w+: age 60 is outside the ages fitted, 70 to 90"),
+        ({"year": 2018}, "before the last year of the data"),
+        ({"time": 40}, "after the last age"),
+        ({"fit_from": 90}, "fewer than two"),
+        ({"reference": [["age", "qx"], [80, 0.1], [81, 1]]}, "lacks age 70"),
+        (
+            {"care": [["age", "year", "duration", "exposure", "deaths"], [80, 2015, 1, 9, 1]]},
+            "start at 0",
+        ),
+    ],
+)
+def test_bad_inputs(changes, message):
+    inputs = small(0) | changes
+    if inputs["active"] == "Active":
+        inputs["active"] = example_rows(STUDY, "active")
+    with pytest.raises(InputError, match=message):
+        run_study(STUDY, **inputs)
+
+
+def test_audit_workbooks_recalculate(tmp_path):
+    cases = [
+        small(1) | {"care_model": "AAPD"},
+        small(2, care_multiple=1.2)
+        | {"care_model": "AxDP", "portfolio_model": "Lee-Carter", "year": 2030},
+        small(3, bands=[0]) | {"deaths": None, "exposures": None, "constraints": "none"},
+        small(4) | ALONE | {"reference": "SULT", "fit_to": 88},
+    ]
+    edits = [{"interest": 0.05, "amount": 500, "time": 3}]
+    *audits, edited = recalculated_audits(STUDY, cases, tmp_path, edits)
+    for audit in audits:
+        audit.assert_clean()
+    expected = run_study(STUDY, **cases[0] | edits[0]).figure("Reserve with trend")
+    assert edited.lines["Reserve with trend"][1:] == (pytest.approx(expected, rel=1e-9), "FAIL")
