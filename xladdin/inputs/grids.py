@@ -211,7 +211,7 @@ def _third_header(block: Block) -> str:
 
 def _ages(table: Columns) -> tuple[Ages, Ints]:
     """The distinct bands in order, and which of them each row has."""
-    bands = table._bands("age")
+    bands = table.bands("age")
     distinct: list[Band] = sorted(set(bands))
     ages = Ages(*floats(distinct).T)
     for at, (before, after) in enumerate(pairwise(distinct)):

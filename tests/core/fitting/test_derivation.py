@@ -42,7 +42,8 @@ def test_bic_picks_the_model_of_care_that_made_the_data(model, duration_effect):
     best = min(laws, key=lambda law: bic(law.fit))
     assert best.model == model
     assert np.mean(np.abs(best.fit.predictor - truth) < 2 * best.fit.standard_errors) > 0.8
-    assert_allclose(best.kappa, KAPPA.ravel(), atol=0.015)
+    errors = np.sqrt(np.diag(best.fit.covariance("kappa")))
+    assert np.abs((best.kappa - KAPPA.ravel()) / errors).max() < 3
 
 
 def test_the_basis_follows_the_cohort_in_age_year_and_duration():

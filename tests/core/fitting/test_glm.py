@@ -36,6 +36,22 @@ def test_m0_and_m1_are_singular_value_decompositions_in_any_unit(seed, unit):
         assert_allclose(fit_bilinear(model, grid_of(costs)).fitted, expected, rtol=1e-8)
 
 
+@pytest.mark.parametrize("total", [0.3, 0.02, -0.02])
+def test_a_beta_that_changes_sign_and_sums_to_nearly_nothing(total):
+    noise = np.random.default_rng(0).normal(0, 0.3, RATES.shape)
+    costs = 100 + np.outer(np.linspace(-1, 1, 12) + total / 12, KAPPA) + noise
+    sizes = np.linalg.svd(costs - costs.mean(axis=1, keepdims=True))[1]
+    assert fit_bilinear("M1", grid_of(costs)).deviance == pytest.approx(np.sum(sizes[1:] ** 2))
+
+
+def test_thin_data_with_hardly_a_trend_converges():
+    rates = 0.02 * np.exp(0.1 * np.arange(21)[:, None] - 0.005 * np.arange(8))
+    for seed in range(20):
+        deaths = np.random.default_rng(seed).poisson(300 * rates)
+        grid = grid_of(deaths / 300, np.full(rates.shape, 300))
+        assert fit_bilinear("poisson", grid).deviance < fit_bilinear("age-period", grid).deviance
+
+
 @pytest.mark.parametrize("model", ["poisson", "M2", "M3"])
 def test_exact_data_gives_back_its_parameters(model):
     scores = Scores.of(fit_bilinear(model, grid_of(RATES)))

@@ -94,6 +94,21 @@ class Model:
 
         return Model(tuple(map(average, self.effects)), self.modulator and average(self.modulator))
 
+    def moved(self, coefficients: Floats, step: Floats) -> Floats:
+        """The coefficients after a step: to first order, their sum.
+
+        The part of the step that only rescales beta is given to kappa, and beta is then brought
+        back to average 1. A straight step would crawl where sum(beta) is near 0, and never pass it.
+        """
+        moved = coefficients + step
+        if self.modulator:
+            kappa, beta = self.slices[-2:]
+            shape = 1 + self.modulator.values(coefficients[beta]).ravel()
+            rescaling = self.modulator.values(step[beta]).ravel() @ shape / (shape @ shape)
+            moved[beta] = coefficients[beta] + step[beta] / (1 - rescaling)
+            moved[kappa] = (moved[kappa] + rescaling * coefficients[kappa]) * (1 - rescaling)
+        return moved
+
     def at(self, coefficients: Floats) -> "Tangent":
         values = [p.values(coefficients[s]) for p, s in zip(self.parts, self.slices, strict=True)]
         scales: list[Floats | float] = [1.0] * len(values)

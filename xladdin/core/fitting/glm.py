@@ -144,19 +144,18 @@ def _minimise(objective: _Objective, coefficients: Floats) -> Floats:
     value = objective.value(coefficients, tangent)
     for _ in range(MOST_STEPS):
         step = objective.step(coefficients, tangent)
-        trial = model.at(coefficients + step)
-        change = np.abs(trial.predictor - tangent.predictor).max()
-        if change <= TOLERANCE * (floor + np.abs(tangent.predictor).max()):
-            return coefficients + step
-        for _ in range(MOST_HALVINGS):
-            reached = objective.value(coefficients + step, trial)
+        for halvings in range(MOST_HALVINGS):
+            moved = model.moved(coefficients, step / 2**halvings)
+            trial = model.at(moved)
+            change = np.abs(trial.predictor - tangent.predictor).max()
+            if not halvings and change <= TOLERANCE * (floor + np.abs(tangent.predictor).max()):
+                return moved
+            reached = objective.value(moved, trial)
             if reached <= value * (1 + 1e-13) + 1e-14 * objective.data.magnitude:  # rounding
                 break
-            step = step / 2
-            trial = model.at(coefficients + step)
         else:
             break
-        coefficients, tangent, value = coefficients + step, trial, reached
+        coefficients, tangent, value = moved, trial, reached
     raise NumericError(
         "the fit does not converge; leave out ages or years with few events, or choose a simpler "
         "or smoothed model"
