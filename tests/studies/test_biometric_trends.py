@@ -158,7 +158,7 @@ def test_audit_workbooks_recalculate(tmp_path):
     cases = [
         small(1) | {"care_model": "AAPD"},
         small(2, care_multiple=1.2)
-        | {"care_model": "AxDP", "portfolio_model": "Lee-Carter", "year": 2030},
+        | {"care_model": "AxDP", "portfolio_model": "smoothed Lee-Carter", "year": 2030},
         small(3, bands=[0]) | {"deaths": None, "exposures": None, "constraints": "none"},
         small(4) | ALONE | {"reference": "SULT", "fit_to": 88},
     ]

@@ -100,7 +100,7 @@ def read_long(block: Block, columns: Mapping[str, Bounds], third: str = "") -> d
     for name in columns:
         values, sources = np.full(shape, np.nan), np.full((*shape, 2), table.header.found[name])
         sources[..., 0] = -1
-        values[cells], sources[(*cells, 0)] = found[name], table.rows
+        values[cells], sources[..., 0][cells] = found[name], table.rows
         layers[name] = Layer(ages, years, values, table.block, sources, classes)
     return layers
 
@@ -160,8 +160,8 @@ def _read_wide(block: Block, bounds: Bounds) -> Layer:
         years = {filled[0]: 0.0}
     problems = Problems()
     for at in (at for at in filled if at not in years):
-        header = shown(table.block.cell(table.header.row, at))
-        problems.add(f"the header is {header}; a year is wanted", table.header_place(at))
+        label = shown(table.block.cell(table.header.row, at))
+        problems.add(f"the header is {label}; a year is wanted", table.header_place(at))
     for at, year in years.items():
         if year in (years[before] for before in years if before < at):
             problems.add(f"the year {year:g} comes twice", table.header_place(at))

@@ -8,6 +8,7 @@ from xladdin.core.fitting.families import GAMMA
 from xladdin.core.fitting.grid import Ages, Grid
 from xladdin.core.fitting.hospital import Stays, class_shares, rates_ahead
 from xladdin.core.life.derived import GenerationalTable, Surface
+from xladdin.core.life.laws import Perks
 
 LAST_YEAR = 2024
 DRIFTS = {"population": -0.018, "active": -0.015, "incidence": 0.004, "care": -0.01}
@@ -28,9 +29,7 @@ def portfolio(seed: int = 1) -> Portfolio:
     """Some 200,000 insured lives in 15 years; mortality in care follows the model AAPD."""
     random, ages, years = np.random.default_rng([seed, 1]), np.arange(60.0, 100), _years(15)
     trends = {law: np.exp(_walk(random, drift, 0.012, len(years))) for law, drift in DRIFTS.items()}
-    incidence = np.outer(
-        np.exp(0.14 * ages - 15.1) / (1 + np.exp(0.14 * ages - 13.6)), trends["incidence"]
-    )
+    incidence = np.outer(Perks(0.14, -15.1, -13.6).hazard(ages), trends["incidence"])
     mortality = np.outer(0.62 * _mortality(ages), trends["active"])
     exposure = (8000 * np.exp(-np.cumsum(incidence + mortality, axis=0))).round(1)
     early = np.exp(np.outer(1 - 0.035 * (ages - 80), [1.2, 0.8, 0.4, 0, -0.15, -0.05]))
@@ -84,7 +83,7 @@ def _years(count: int) -> Floats:
 
 
 def _mortality(ages: Floats) -> Floats:
-    return 0.0008 + np.exp(0.11 * ages - 11.9) / (1 + np.exp(0.11 * ages - 12.3))
+    return Perks(0.11, -11.9, -12.3, 0.0008).hazard(ages)
 
 
 def _response(ages: Floats) -> Floats:

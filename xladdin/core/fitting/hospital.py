@@ -75,10 +75,9 @@ def rates_ahead(table: GenerationalTable, ages: Floats, years: Floats, count: in
     """q(x + k, y + k) for k under `count`, by age, year and k."""
     ahead, known = np.arange(count), table.rates
     reached, when = np.broadcast_arrays(ages[:, None, None] + ahead, years[:, None] + ahead)
-    columns = (when - reached, "births in") if table.by_birth else (when, "the year")
-    rates = known.values[
-        _positions(reached, "age", known.ages), _positions(*columns, known.columns)
-    ]
+    across, what = (when - reached, "births in") if table.by_birth else (when, "the year")
+    rows, columns = _positions(reached, "age", known.ages), _positions(across, what, known.columns)
+    rates = known.values[rows, columns]
     for age, year in zip(reached[np.isnan(rates)], when[np.isnan(rates)], strict=True):
         raise InputError(
             f"the projected life table has no rate at age {age:g} in {year:g}", "table"

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
+from xladdin.core.arrays import Floats, floats
 from xladdin.core.fitting.bootstrap import Percentiles
 from xladdin.core.fitting.costs import BackTest, Projection
 from xladdin.report.model import (
@@ -156,7 +156,7 @@ def fitted(projection: Projection) -> list[Table]:
 def inflation(projection: Projection) -> Floats:
     """The steady yearly rise that takes each age's first projected cost to its last."""
     costs = projection.projected
-    return (costs[:, -1] / costs[:, 0]) ** (1 / (costs.shape[1] - 1)) - 1
+    return floats((costs[:, -1] / costs[:, 0]) ** (1 / (costs.shape[1] - 1)) - 1)
 
 
 def for_pricing(inputs: Inputs, projection: Projection) -> list[Table]:

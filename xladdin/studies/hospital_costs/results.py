@@ -32,12 +32,7 @@ def run(inputs: Inputs) -> Report:
     fits = fit_classes(stays, splines, inputs.power, execution.mapper("Fitting the classes"))
     outlook = Outlook(class_shares(inputs.rates), *expected(fits, inputs.years))
     mix = floats(stays.exposure[:, -1].sum(axis=1) / stays.exposure[:, -1].sum())
-    figures = [
-        Figure(BASE, mix @ outlook.cost[:, 0], MONEY, f"in {inputs.years[0]:g}"),
-        *(Figure(name, mix @ part[:, -1], MONEY) for name, part in tables.effects(outlook).items()),
-        Figure(FINAL, mix @ outlook.cost[:, -1], MONEY, f"in {inputs.years[-1]:g}"),
-        Figure(TWEEDIE, mix @ outlook.tweedie_cost[:, -1], MONEY, f"in {inputs.years[-1]:g}"),
-    ]
+    figures = _figures(inputs, outlook, mix)
     sheets = [*tables.projection(inputs, outlook, mix), *tables.fit_quality(stays, fits)]
     held_out = None
     if count := inputs.held_out_years:
@@ -54,6 +49,18 @@ def run(inputs: Inputs) -> Report:
     return Report(
         figures, sheets, _checks(inputs, fits, outlook), notes, Detail(fits, outlook, held_out)
     )
+
+
+def _figures(inputs: Inputs, outlook: Outlook, mix: Floats) -> list[Figure]:
+    def mean(label: str, costs: Floats, k: int) -> Figure:
+        return Figure(label, float(mix @ costs[:, k]), MONEY, f"in {inputs.years[k]:g}")
+
+    return [
+        mean(BASE, outlook.cost, 0),
+        *(mean(name, part, -1) for name, part in tables.effects(outlook).items()),
+        mean(FINAL, outlook.cost, -1),
+        mean(TWEEDIE, outlook.tweedie_cost, -1),
+    ]
 
 
 def _checks(inputs: Inputs, fits: list[ClassFits], outlook: Outlook) -> list[Check]:
