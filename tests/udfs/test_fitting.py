@@ -43,7 +43,7 @@ def test_the_deviance_of_england_and_wales(data):
 def test_a_long_table_of_age_bands(data):
     cells = canada(data)[["age_group", "year", "per_capita_cad"]]
     fitted = udfs.XA_BILINEAR_FIT([list(cells), *cells.to_numpy().tolist()], None, "m1")
-    assert [row[0] for row in fitted][:3] + [fitted[-1][0]] == ["age", 0, "1-4", "90+"]
+    assert [fitted[row][0] for row in (0, 1, 2, -1)] == ["age", 0, "1-4", "90+"]
     observed = cells.per_capita_cad.to_numpy().reshape(20, 20).T
     centred = observed - observed.mean(axis=1, keepdims=True)
     assert np.sum((body(fitted) - observed) ** 2) == pytest.approx(

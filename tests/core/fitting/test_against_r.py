@@ -132,7 +132,7 @@ def test_smoothing_is_chosen_as_by_mgcv(name, criterion, method):
 
 @pytest.mark.parametrize(("name", "method"), [("gamma", "REML"), ("tweedie", "scaled")])
 def test_reml_with_unknown_dispersion_is_within_a_fiftieth_of_a_standard_error(name, method):
-    """mgcv maximises over the dispersion too. They differ most with a stay or two in a cell, as here."""
+    """mgcv maximises over the dispersion too, which tells most on cells as thin as these."""
     family, grid = simulated(name)
     fitted = fit_surface(grid, family, Splines("reml")).fit
     gaps = np.log(in_r_order(fitted.fitted, grid) / R[f"{name} {method} fitted"])
