@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-import udfs
 from benchmarks.harness import Ratio, compare
+from udfs.care import XA_LTC_RESERVE
 from xladdin.core.care.illustrative import illustrative_table
 from xladdin.inputs.care import basis_rows
 from xladdin.inputs.care_tables import read_plans
@@ -55,7 +55,7 @@ def _single_cells() -> Ratio:
     ]
     return compare(
         f"{CALLS:,} single-cell XA_LTC_RESERVE calls",
-        lambda: [udfs.XA_LTC_RESERVE(*call) for call in calls],
+        lambda: [XA_LTC_RESERVE(*call) for call in calls],
         "hashing their arguments",
         lambda: [hash((tuple(map(tuple, call[0])), *call[1:])) for call in calls],
         at_most=5,

@@ -52,6 +52,13 @@ def test_the_findings_of_lucas_hold_in_kind(example):
     assert 0 < np.argmax(reserve) < len(reserve) - 1
 
 
+def test_the_chart_of_single_premiums_shows_single_premiums(example):
+    (chart,) = example.table("All tariffs").charts
+    assert column(example, "All tariffs", chart.series[0])[15] == pytest.approx(
+        example.figure("Single premium")
+    )
+
+
 def test_each_stress_moves_the_premium_the_right_way(example):
     changes = column(example, "Stress results", "Level premium: change")
     assert list(np.sign(changes)) == [0, 1, -1, -1, 1, -1, 1, -1, 1]
@@ -85,6 +92,10 @@ def test_bad_inputs_are_refused_at_their_cell(changes, message):
         run(**changes)
 
 
+# A case's position sets its frequency and payment, so products that depend on them come again.
+AUDITED = [*PRODUCTS, "falling package", "restricted", "restricted", "falling package", "capped"]
+
+
 def random_case(name, seed):
     random = np.random.default_rng(seed)
     product = replace(PRODUCTS[name], frequency=[0, 12, 0, 4, 0, 1][seed % 6])
@@ -102,7 +113,7 @@ def random_case(name, seed):
 
 
 def test_audit_workbooks_recompute_every_product_and_follow_an_edit(tmp_path):
-    cases = [random_case(name, seed) for seed, name in enumerate([*PRODUCTS, *PRODUCTS])]
+    cases = [random_case(name, seed) for seed, name in enumerate(AUDITED)]
     cases.append(cases[0] | {"basis": basis_rows(replace(illustrative_model(), first_age=80))})
     edit = {"interest": 0.021, "entry_age": 82.5}
     *audits, edited = recalculated_audits("ltc-pricing", cases, tmp_path, edits=[edit])

@@ -22,7 +22,8 @@ from xladdin.inputs.reading import note
 from xladdin.inputs.values import ANY, NON_NEGATIVE, POSITIVE, PROBABILITY, RATE, WHOLE_AGE, Bounds
 from xladdin.inputs.words import key
 
-INTENSITY = Bounds(0, 1000, "an intensity lies between 0 and 1000 a year")
+INTENSITY = Bounds(0, 100, "an intensity of active lives lies between 0 and 100 a year")
+IN_CARE = Bounds(0, 1000, "an intensity in care lies between 0 and 1000 a year")
 PERIOD = Bounds(0, OLDEST_AGE, f"a period is in years, from 0 to {OLDEST_AGE}")
 MOST_BANDS = 2000
 
@@ -130,7 +131,7 @@ def _read_intensities(columns: Columns) -> CareTable:
     wanted: list[str | int] = [*INTENSITIES[1:], *bands]
     for column in wanted:
         with problems.catching():
-            rates.append(columns.numbers(column, INTENSITY))
+            rates.append(columns.numbers(column, IN_CARE if column in bands else INTENSITY))
     problems.raise_any()
     first_age, (incidence, mortality, *in_care) = int(columns.ages()[0]), rates
     return CareTable(

@@ -1,5 +1,6 @@
 """A list of care policies, and the portfolio that it makes at a valuation date."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -71,9 +72,17 @@ def read_policies(block: Block) -> PolicyList:
 
 def clock(dates: Dates) -> Floats:
     """Dates in years by the 30E/360 count, under which every anniversary is a whole year."""
-    months = dates.astype("datetime64[M]")
-    days = np.minimum((dates - months).astype(np.int64) + 1, 30)
-    return np.where(np.isnat(dates), np.nan, (months.astype(np.int64) + days / 30) / 12)
+    is_date = ~np.isnat(dates)
+    if not is_date.any():
+        return np.full(dates.shape, np.nan)
+    # Calendar arithmetic is slow, and a long list has far fewer days than rows.
+    numbers = dates.astype("datetime64[D]", copy=False).view(np.int64)
+    first = int(numbers[is_date].min())
+    offsets = np.where(is_date, numbers, first) - first
+    days = np.datetime64(first, "D") + np.arange(offsets.max() + 1)
+    months = days.astype("datetime64[M]")
+    in_month = np.minimum((days - months).astype(np.int64) + 1, 30)
+    return np.where(is_date, ((months.astype(np.int64) + in_month / 30) / 12)[offsets], np.nan)
 
 
 def portfolio_at(
@@ -88,7 +97,7 @@ def portfolio_at(
 
     today = np.array([day], dtype="datetime64[D]")
     issue, now = clock(listing.issue), clock(today)
-    premium = np.nan_to_num(listing.premium)
+    premium = np.fmax(listing.premium, 0)
     times = issue - clock(listing.birth), now - issue, now - clock(listing.care)
     policies = Policies(*times, listing.benefit, premium)
     _check_ids(listing, reject)
@@ -104,15 +113,17 @@ def portfolio_at(
         raise InputError.of([Problem("no policy can be valued", "policies"), *islice(found, 10)])
     rows = np.flatnonzero(~bad)
     sex = listing.is_female[rows].astype(np.int64)
-    return Portfolio(rows, sex, plan[rows], policies.take(rows), dict(sorted(causes.items())))
+    good = policies.take(rows) if causes else policies
+    return Portfolio(rows, sex, plan[rows], good, dict(sorted(causes.items())))
 
 
 def _check_ids(listing: PolicyList, reject: Reject) -> None:
-    import pandas as pd
-
-    ids = pd.Index(listing.ids, dtype=object)
-    if not ids.is_unique:
-        reject(ids.duplicated(keep=False), lambda _: "another row has the same id")
+    # Sorting the hashes takes a third of the time of a search for twins, which are rare.
+    hashes = np.sort(np.fromiter(map(hash, listing.ids.tolist()), np.int64))
+    if np.any(hashes[1:] == hashes[:-1]):
+        counts = Counter(listing.ids.tolist())
+        repeats = np.array([counts[each] > 1 for each in listing.ids.tolist()])
+        reject(repeats, lambda _: "another row has the same id")
 
 
 def _check_dates(listing: PolicyList, today: Dates, reject: Reject) -> None:
@@ -147,7 +158,7 @@ def _find_plans(listing: PolicyList, plans: Sequence[Plan], reject: Reject) -> I
 
 
 def _check_ages(policies: Policies, rows: Bools, basis: Basis, reject: Reject) -> None:
-    in_care, duration = policies.in_care, np.nan_to_num(policies.duration)
+    in_care, duration = policies.in_care, np.fmax(policies.duration, 0)
     age = np.where(rows, policies.entry_age + policies.time - duration, basis.first_age)
     reject(
         rows & ~covers(basis, age),

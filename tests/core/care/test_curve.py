@@ -39,6 +39,15 @@ def test_direct_integration_agrees_on_the_model(name, frequency):
     assert integrated == pytest.approx(figures(valuation(model, product, 0.02)), rel=1e-8)
 
 
+def test_very_high_intensities_are_integrated_as_well():
+    basis = constant_basis(5, 30, 900, years=2)
+    value, force = CurveValuation(basis, Product(1.0), FLAT), np.log(1.02)
+    assert value.premium(40.3, "single") == pytest.approx(5 / (35 + force) / (900 + force), 1e-9)
+    assert value.care_reserve(40.0, 1.0, 0.4) == pytest.approx(1 / (900 + force), rel=1e-9)
+    in_care = occupancy.probability(basis, 40.3, 0.1, "care")
+    assert in_care == pytest.approx(5 / 865 * np.exp(-3.5), rel=1e-9)
+
+
 def test_a_sloping_curve_discounts_the_known_chances_of_being_in_care():
     curve = SpotCurve(floats([1, 5, 20]), floats([0.0, 0.03, 0.04]))
     value = CurveValuation(constant_basis(0.2, 0.3, 0.6), Product(1.0), curve)

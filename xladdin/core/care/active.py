@@ -43,7 +43,7 @@ def panels_a_year(basis: Basis) -> int:
             f"lower last_age until it is under {MOST_MODEL_RATE:g}",
             "basis",
         )
-    return max(ceil(min(fastest, MOST_MODEL_RATE) / MOST_RATE_A_PANEL), 1)
+    return max(ceil(fastest / MOST_RATE_A_PANEL), 1)
 
 
 @dataclass(frozen=True, eq=False)

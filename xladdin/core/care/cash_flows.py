@@ -96,6 +96,8 @@ def _new_claims(value: Valuation, cohorts: Cohorts, entries: Floats, worth: Care
     cells = np.minimum(cohorts.reached, months - 1) // width * months + np.arange(months)
     entering = np.bincount(cells.ravel(), entries.ravel(), len(entry_ages) * months)
     entering = np.pad(entering.reshape(-1, months), ((0, 0), (0, 12)))
+    is_used = entering.any(axis=1)
+    entering, entry_ages = entering[is_used], entry_ages[is_used]
     durations = (np.arange(months + 12) + 0.5) / 12
     later = value.claim.stay.followed(entry_ages, 0.0, durations) * worth(entry_ages, durations)
     begun = (entering * worth(entry_ages, 0.0)).sum(axis=0).reshape(-1, 12).sum(axis=1)

@@ -115,7 +115,9 @@ class CurveValuation(Equivalence):
         if fall:
             used_up = min(when.start + product.death_in_care / fall, len(self.basis.ages))
             cuts += [when.dates(used_up + 1) + 0 * onset, when.start + at_entry / fall]
-        edges = np.sort(np.clip(np.hstack([*cuts, duration]), duration, limit))
+        edges = np.sort(
+            np.clip(np.hstack([*cuts, duration, duration + care.first_steps]), duration, limit)
+        )
         nodes, weights = (part.reshape(len(age), -1) for part in gauss(edges[:, :-1], edges[:, 1:]))
 
         def worth(later: Values) -> Values:

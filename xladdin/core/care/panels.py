@@ -61,6 +61,6 @@ class Piecewise:
         panel = whole(position, self.coefficients.shape[1] - 1)
         within = 2 * (position - panel) - 1
         value: Values = 0.0
-        for coefficient in self.coefficients[:, panel, *which]:
-            value = value * within + coefficient
+        for coefficients in self.coefficients:
+            value = value * within + coefficients[panel, *which]
         return value

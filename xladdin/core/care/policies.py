@@ -21,4 +21,6 @@ class Policies(NamedTuple):
         return ~np.isnan(self.duration)
 
     def take(self, which: Bools | Ints | slice) -> "Policies":
+        if isinstance(which, np.ndarray) and which.dtype == bool:
+            which = np.flatnonzero(which)
         return Policies(*(column[which] for column in self))

@@ -19,6 +19,8 @@ from xladdin.core.care.table import CareTable
 Lookup = Callable[[Values, Any], Values]
 CareTail = Callable[[Values, Values], Values]
 
+STEEP = 4.0  # the intensity up to which ten nodes integrate a year's survival to 1e-14
+
 
 class Span(NamedTuple):
     """Values at the start of a span of time in care, of what happens within it."""
@@ -83,17 +85,27 @@ class Stay:
         )
 
     @cached_property
-    def bends(self) -> tuple[float, ...]:
-        """The durations between which survival is smooth enough for ten nodes."""
-        return self.basis.bands if isinstance(self.basis, CareTable) else GRADED_DURATIONS
+    def edges(self) -> tuple[float, ...]:
+        """The durations between which survival is smooth enough for ten nodes.
+
+        They include each whole year, at which following a life can end.
+        """
+        basis, years = self.basis, len(self.basis.ages)
+        if isinstance(basis, CareTable):
+            steep = floats(basis.bands)[basis.care_mortality.max(axis=0) > STEEP]
+            per_year, bends = 1, np.append(basis.bands, steep[:, None] + self.first_steps)
+        else:
+            per_year, bends = panels_a_year(basis), floats(GRADED_DURATIONS)
+        regular = np.arange(years * per_year + 1) / per_year
+        return tuple(np.union1d(regular, np.minimum(bends, years)).tolist())
 
     @cached_property
-    def edges(self) -> tuple[float, ...]:
-        """The bends, and the whole years at which following a life can end."""
-        years = len(self.basis.ages)
-        per_year = 1 if isinstance(self.basis, CareTable) else panels_a_year(self.basis)
-        regular = np.arange(years * per_year + 1) / per_year
-        return tuple(np.union1d(regular, np.minimum(self.bends, years)).tolist())
+    def first_steps(self) -> Floats:
+        """Times that double up to a year, over which the steepest fall in survival is followed."""
+        basis = self.basis
+        durations = floats(basis.bands if isinstance(basis, CareTable) else [0.0])
+        steepest = np.max(basis.care_mortality_at(basis.ages[:, None], durations))
+        return 0.5 ** np.arange(1.0, np.log2(max(steepest, STEEP) / STEEP) + 1)
 
     @cached_property
     def _entry_ages(self) -> Floats:

@@ -6,7 +6,7 @@ from xladdin.core.arrays import floats
 from xladdin.core.care import occupancy
 from xladdin.report.model import DECIMAL, FACTOR, PERCENT, PRECISE, WHOLE, Chart, Column, Table
 from xladdin.studies.ltc_pricing.inputs import Inputs
-from xladdin.studies.ltc_pricing.reserves import DURATION
+from xladdin.studies.ltc_pricing.reserves import DURATION, chart_durations
 
 ENTRY_AGES_SHOWN = 4
 
@@ -44,7 +44,7 @@ def _by_age(inputs: Inputs) -> Table:
 
 def _in_care(inputs: Inputs) -> Table:
     basis = inputs.basis
-    durations = np.append(np.arange(24) / 12, np.arange(8, 41) / 4)
+    durations = chart_durations()
     ages = np.unique(
         np.linspace(basis.first_age, basis.last_age, ENTRY_AGES_SHOWN + 2)[1:-1].round()
     )

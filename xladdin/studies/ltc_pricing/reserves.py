@@ -34,13 +34,17 @@ def tables(inputs: Inputs) -> list[Table]:
     ]
 
 
+def chart_durations() -> Floats:
+    """Months for two years, then quarters to ten."""
+    return np.append(np.arange(24) / 12, np.arange(8, 41) / 4)
+
+
 def _paths(inputs: Inputs) -> Table:
     age, plan, value = inputs.entry_age, inputs.plan, inputs.valuation
     times = floats(np.arange(np.ceil(inputs.basis.end_age - age - 1e-6)))
     insured = times < plan.product.insured_period
-    level = value.premium(age) * np.diff(
-        floats(plan.product.premiums.paid(np.append(times, len(times))))
-    )
+    risk = pricing.risk_premium(value, age + times) * value.index(times) * insured
+    paid = floats(plan.product.premiums.paid(np.append(times, len(times))))
     reserves = {
         each.name: Column(
             f"Reserve: {each.name}",
@@ -56,10 +60,8 @@ def _paths(inputs: Inputs) -> Table:
         [
             Column(TIME, times, WHOLE),
             Column("Age", age + times),
-            Column(
-                "Risk premium", floats(pricing.risk_premium(value, age + times) * insured), MONEY
-            ),
-            Column("Level premium", level, MONEY),
+            Column("Risk premium", floats(risk), MONEY),
+            Column("Level premium", value.premium(age) * np.diff(paid), MONEY),
             *reserves.values(),
         ],
         f"The premiums are those of {plan.name}. The risk premium is the value of a year's claims.",
@@ -101,22 +103,24 @@ def _claims(inputs: Inputs) -> Table:
 
 
 def _blind_claims(inputs: Inputs, aware: Valuation, blind: Valuation) -> Table:
-    age = min(inputs.entry_age + inputs.time, inputs.basis.end_age - 0.5)
-    durations: Floats = np.append(np.arange(24) / 12, np.arange(8, 41) / 4)
-    durations = durations[durations <= age - inputs.basis.first_age]
-    right, wrong = (_new_claim(value, age - durations, durations) for value in (aware, blind))
+    age = inputs.entry_age + inputs.time - inputs.duration
+    right, wrong = (_new_claim(value, age, chart_durations()) for value in (aware, blind))
     series = ["With duration", "Ignoring duration"]
     return Table(
         "Duration and claims",
-        f"Reserve in care at age {age:g}, and the error made by ignoring duration",
+        f"Reserve in care for entry at {age:g}, and the error made by ignoring duration",
         [
-            Column(DURATION, durations, DECIMAL),
+            Column(DURATION, chart_durations(), DECIMAL),
             Column(series[0], right, MONEY),
             Column(series[1], wrong, MONEY),
             Column("Error", gap(wrong, right), PERCENT),
         ],
         "Ignoring duration, mortality in care is the mean over all in care at the same age.",
-        [Chart(f"Reserve in care at age {age:g}", DURATION, series, "Reserve", dashed=series[1:])],
+        [
+            Chart(
+                f"Reserve in care, entry at {age:g}", DURATION, series, "Reserve", dashed=series[1:]
+            )
+        ],
     )
 
 

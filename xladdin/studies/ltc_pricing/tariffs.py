@@ -1,7 +1,6 @@
 """Premiums by age and by product, with the whole-life package that offsets its deferred period."""
 
 from dataclasses import replace
-from typing import get_args
 
 import numpy as np
 
@@ -96,13 +95,14 @@ def _compared(inputs: Inputs) -> Table:
 
 def _by_product(inputs: Inputs) -> Table:
     ages = inputs.tariff_ages
-    singles, levels = (
-        [
+
+    def premiums(kind: Payment) -> list[Column]:
+        return [
             Column(f"{plan.name}: {kind}", floats(inputs.valued(plan).premium(ages, kind)), MONEY)
             for plan in inputs.products
         ]
-        for kind in get_args(Payment)
-    )
+
+    singles, levels = premiums("single"), premiums("level")
     shown = [column.header for column in singles[:MOST_SERIES]]
     return Table(
         "All tariffs",

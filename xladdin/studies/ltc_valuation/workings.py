@@ -14,6 +14,7 @@ from xladdin.report.model import MONEY, WHOLE, Report
 from xladdin.report.workings import Workings
 from xladdin.studies._care import lives
 from xladdin.studies._care.contract import Contract, state_basis, state_common
+from xladdin.studies._discounting import discount_column
 from xladdin.studies.ltc_valuation.inputs import Inputs
 from xladdin.studies.ltc_valuation.results import ACTIVE, IN_CARE, ON_CURVE, STATES, WORTH, Valued
 
@@ -105,17 +106,10 @@ def _on_curve(w: Workings, curve: SpotCurve, report: Report) -> str:
     w.given("curve", "Spot curve", {"term": curve.terms, "rate": curve.rates})
     w.given("flows", flows.title, {"year": flows["Year"].values, "value": flows[WORTH].values})
     steps = w.steps("curve_effect", "From the flat rate to the spot curve", len(flows))
-    term, rate = "INDEX({{curve.term}},{})".format, "INDEX({{curve.rate}},{})".format
     steps.column("time", "Middle of the year", "[flows.year]-1/2")
-    steps.column("held", "Within the curve", "MAX([time],MIN({curve.term}))")
-    steps.column("row", "Curve row", "MATCH([held],{curve.term})", "", WHOLE)
-    steps.column("next", "Next row", "MIN([row]+1,ROWS({curve.term}))", "", WHOLE)
-    share = f"([held]-{term('[row]')})/({term('[next]')}-{term('[row]')})"
-    steps.column("share", "Way to next", f"IF([next]=[row],0,{share})")
-    steps.column("spot", "Spot rate", f"(1-[share])*{rate('[row]')}+[share]*{rate('[next]')}")
-    steps.column(
-        "change", "Change", "[flows.value]*(((1+{interest})/(1+[spot]))^[time]-1)", "", MONEY
-    )
+    discount_column(steps, "discount", "[time]", along_curve=True)
+    change = "[flows.value]*([discount]*(1+{interest})^[time]-1)"
+    steps.column("change", "Change in present value", change, "", MONEY)
     return "SUM({valued.reserve})+SUM({curve_effect.change})"
 
 
