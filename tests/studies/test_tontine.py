@@ -92,6 +92,11 @@ def test_the_next_register_starts_the_next_year(example):
     assert report.failures == []
 
 
+def test_one_basis_for_both_sexes_is_noted(example):
+    assert "same mortality" in run(female_basis=None).notes[0]
+    assert not any("same mortality" in note for note in example.notes)
+
+
 def test_negative_payments_are_reported():
     report = run(
         members=members(("male", 85, 8, 1), ("male", 85, 2, 1, None, 0)), uplift=6, onset=3
@@ -125,6 +130,10 @@ def test_bad_inputs_are_located(changes, message):
         run(**changes)
 
 
+def life_table(first_rate, ages):
+    return [["age", "qx"], *([90 + k, first_rate * 1.1**k] for k in range(ages))]
+
+
 def random_case(seed, **changes):
     random = np.random.default_rng(seed)
     care = None if changes.get("states") == 2 else 1
@@ -140,6 +149,7 @@ def random_case(seed, **changes):
         "growth": round(random.uniform(0, 0.03), 4),
         "uplift": round(random.uniform(1, 4), 2),
         "onset": 3,
+        "table": None,
         "members": members(
             ("male", 91, 50, round(random.uniform(1e3, 1e4)), None, None, 0),
             ("female", 90, 30, None, 1e5, None, 0),
@@ -157,9 +167,14 @@ def test_libreoffice_recomputes_the_audit(tmp_path):
         random_case(1),
         random_case(2, uplift=None, rule="regression", earned_interest=-0.08, cohorts_shown="2"),
         random_case(3, rule="conditional-mean", morbidity_rule="linear", factors=factors),
-        random_case(4, states=2, female_table="Female life table", factors=factors),
-        random_case(5, basis=basis_rows(illustrative_model()), female_basis=None),
-        random_case(6, members=None, morbidity_rule="conditional-mean"),
+        random_case(
+            4,
+            states=2,
+            table=life_table(0.2, 9),
+            female_table=life_table(0.15, 12),
+            factors=factors,
+        ),
+        random_case(5, basis=basis_rows(illustrative_model()), female_basis=None, members=None),
     ]
     moved = {"interest": 0.07, "uplift": 1.1, "growth": -0.02, "rule": "regression"}
     edits = [moved, {("Members", "D2"): 123}]

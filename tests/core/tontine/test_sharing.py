@@ -63,7 +63,7 @@ def test_groups_share_as_their_members_would():
 
 @pytest.mark.parametrize(
     ("members", "largest", "of_mean"),
-    [(10_000, 20, 0.005), (10_000, 20, 1), (10_000, 8, 4), (1_500, 30, 15), (3_000, 900, 0.2)],
+    [(10_000, 20, 0.005), (10_000, 12, 1), (10_000, 5, 4), (1_500, 30, 15), (3_000, 900, 0.2)],
 )
 def test_the_conditional_mean_far_into_both_tails(members, largest, of_mean):
     random = np.random.default_rng(1)
@@ -150,3 +150,11 @@ def test_an_unlikely_year_in_a_small_pool_of_odd_amounts(seed):
     weights = weights * (amounts @ lost == total)
     expected = amounts * (lost @ weights) / weights.sum()
     assert share_total(amounts, chances, total, MEAN) == approx(expected, abs=1e-6)
+
+
+@given(pools(st.floats(-1e6, 1e6).map(lambda x: round(x, 3))), st.integers(0, 63), st.booleans())
+def test_a_total_that_did_occur_is_never_refused(stakes, outcome, coarse):
+    lost, _ = every_outcome(stakes.probabilities)
+    total = stakes.amounts @ lost[:, outcome % lost.shape[1]]
+    shares = share_total(stakes.amounts, stakes.probabilities, total, MEAN, 1e4 if coarse else None)
+    assert shares.sum() == approx(total, abs=1e-6)

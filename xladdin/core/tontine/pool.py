@@ -12,7 +12,9 @@ from xladdin.core.tontine.sharing import Rule, Shares, Stakes, share_losses
 from xladdin.errors import InputError
 
 MOST_GROUP_YEARS = 1_000_000
-_STEPS = 50  # in a year's largest amount, where many pools are shared by the conditional mean
+# Steps in a year's largest amount, where the conditional mean rule shares many pools at once.
+_USUAL_STEPS = 50
+_MOST_STEPS = 1_000
 
 
 @dataclass(frozen=True)
@@ -155,4 +157,6 @@ def credits(
 def _share(stakes: Stakes, counts: Ints, lost: Ints, rule: Rule, unit: float | None) -> Shares:
     if not stakes.amounts.any():
         return Shares(np.zeros(counts.shape))
-    return share_losses(stakes, counts, lost, rule, unit or np.abs(stakes.amounts).max() / _STEPS)
+    largest = float(np.abs(stakes.amounts).max())
+    unit = max(unit, largest / _MOST_STEPS) if unit else largest / _USUAL_STEPS
+    return share_losses(stakes, counts, lost, rule, unit)

@@ -76,7 +76,7 @@ def simulate(
     seed: int,
     mapper: Mapper = in_turn,
 ) -> Simulation:
-    tasks = chunks(paths, seed, paths_in_a_task(pool), most=_most_paths(pool, rules))
+    tasks = chunks(paths, seed, _paths_in_a_task(pool), most=_most_paths(pool, rules))
     parts = iter(mapper(partial(_run, pool, _groups(pool, followed), rules), tasks))
     first = next(parts)
     tally, totals = Tally(), np.zeros_like(first.totals)
@@ -98,7 +98,7 @@ def simulate(
     )
 
 
-def paths_in_a_task(pool: Pool) -> int:
+def _paths_in_a_task(pool: Pool) -> int:
     return min(max(_DRAWS_IN_A_TASK // pool.group_years, 50), 5_000)
 
 

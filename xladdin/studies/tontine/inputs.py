@@ -8,7 +8,7 @@ from xladdin.core.life.laws import SULT
 from xladdin.core.life.table import LifeTable
 from xladdin.core.simulation import DEFAULT_SEED, MOST_PATHS
 from xladdin.core.tontine.pool import Rules
-from xladdin.core.tontine.scheme import Scheme
+from xladdin.core.tontine.scheme import Member, Scheme
 from xladdin.core.tontine.sharing import Rule
 from xladdin.errors import InputError, Problems
 from xladdin.inputs import declared, life, tontine
@@ -55,7 +55,7 @@ class Inputs:
     uplift: float | None = declared.number(
         "Uplift",
         2,
-        "The multiple of the payoff in care. Blank: the fair one for each year of onset.",
+        "For three states: the multiple of the payoff in care. Blank: the fair one for each onset.",
         unit="times",
         bounds=tontine.UPLIFT,
         optional=True,
@@ -168,6 +168,10 @@ class Inputs:
     @property
     def rules(self) -> Rules:
         return Rules(Rule(self.rule), Rule(self.morbidity_rule), self.unit)
+
+    @property
+    def everyone(self) -> list[Member]:
+        return [member for roll in (self.members, self.register) if roll for member in roll.members]
 
     @property
     def earned(self) -> float:

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from xladdin.core.care.table import CareTable
 from xladdin.core.life.table import LifeTable
 from xladdin.core.tontine.lives import by_whole_years
-from xladdin.core.tontine.scheme import Member
 from xladdin.report.model import WHOLE
 from xladdin.report.workings import Steps, Workings
 from xladdin.studies.tontine.inputs import Inputs
@@ -40,9 +39,9 @@ class PlanSheets:
         return f"INDEX(CHOOSE([sheet],{','.join(f'{{{name}.{column}}}' for name in names)}),[row])"
 
 
-def plan_sheets(w: Workings, inputs: Inputs, members: Sequence[Member]) -> PlanSheets:
-    """Sheets that start at the youngest age, or age at onset, among `members`."""
-    youngest = min(member.age - (member.years_in_care or 0) for member in members)
+def plan_sheets(w: Workings, inputs: Inputs) -> PlanSheets:
+    """Sheets that start at the youngest age, or age at onset, of any member."""
+    youngest = min(member.age - (member.years_in_care or 0) for member in inputs.everyone)
     w.constant("base_age", "Age at which the payoff is 1, before its factor", youngest + 1)
     w.value("discount", "Discount over a year", "1/(1+{interest})", "v")
     if inputs.factors:

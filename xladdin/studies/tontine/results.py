@@ -29,6 +29,12 @@ def run(inputs: Inputs) -> Report:
         [figure for part in parts for figure in part.figures],
         [table for part in parts for table in part.tables],
         [check for part in parts for check in part.checks],
-        [note for part in parts for note in part.notes],
+        _notes(inputs) + [note for part in parts for note in part.notes],
         Detail(sample, statement),
     )
+
+
+def _notes(inputs: Inputs) -> list[str]:
+    bases, sexes = inputs.scheme.bases, {member.sex for member in inputs.everyone}
+    shared = bases["female"] is bases["male"] and len(sexes) > 1
+    return ["Women and men are valued on the same mortality."] if shared else []

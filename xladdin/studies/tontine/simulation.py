@@ -99,7 +99,7 @@ def _payoffs(
     title = label(member.cohort, members.members[member.cohort])
     title += f", in care from year {history}" if history else ""
     simulated = _statistics(inputs, cohort, found, place)
-    series = ["mean", "fixed", "sample", LOW, HIGH]
+    series, band = ["fixed", "sample"], [LOW, "mean", HIGH]
     return Table(
         f"Cohort {member.cohort + 1}{' with onset' if history else ''}",
         title,
@@ -118,7 +118,7 @@ def _payoffs(
         ],
         "One survivor's plan, then its simulated payoff: the mean, a 95% band and the sample path. "
         "They are blank where too few paths have such a survivor.",
-        [Chart(title, "age", series, "Survivor's payoff", dashed=[LOW, HIGH], points=["sample"])],
+        [Chart(title, "age", series, "Survivor's payoff", points=["sample"], fan=band)],
     )
 
 
@@ -128,7 +128,7 @@ def _sizes(inputs: Inputs, members: Members, cohort: Cohort, found: dict[int, Si
         for size, each in found.items()
         for name in (LOW, "mean", HIGH)
     ]
-    ends = [column.header for column in columns if not column.header.endswith("mean")]
+    highs, lows = ([f"{size:,}: {end}" for size in found] for end in (HIGH, LOW))
     row, title = inputs.shown[0], "95% band of the payoff by number of members"
     return Table(
         "Pool size",
@@ -136,7 +136,7 @@ def _sizes(inputs: Inputs, members: Members, cohort: Cohort, found: dict[int, Si
         [Column("age", cohort.plan.lives.age + cohort.plan.times, WHOLE), *columns],
         f"{label(row, members.members[row])}. In a small pool a survivor expects less than the "
         "target, and gets the rest on death.",
-        [Chart(title, "age", ends, "Survivor's payoff", dashed=ends[::2])],
+        [Chart(title, "age", highs + lows, "Survivor's payoff", dashed=lows, colours=len(found))],
     )
 
 

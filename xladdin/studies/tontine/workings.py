@@ -16,8 +16,7 @@ from xladdin.studies.tontine.plan_workings import PlanSheets, plan_sheets
 
 def workings(inputs: Inputs, report: Report) -> Workings:
     w = Workings()
-    rolls = [roll for roll in (inputs.members, inputs.register) if roll]
-    plans = plan_sheets(w, inputs, [member for roll in rolls for member in roll.members])
+    plans = plan_sheets(w, inputs)
     if inputs.members:
         _reconcile(w, report, _premiums(w, inputs, inputs.members, plans))
         _sample_path(w, report.detail.sample)
