@@ -157,6 +157,7 @@ def test_search_finds_names_that_load():
     [
         (lambda: udfs.XA_TABLE("soa:2583"), "not a table of mortality"),
         (lambda: udfs.XA_TABLE("soa:750"), "not a table of mortality"),
+        (lambda: udfs.XA_TABLE("soa:3139"), "not a table of mortality"),
         (lambda: udfs.XA_TABLE("soa:1577"), "generational"),
         (lambda: udfs.XA_TABLE("soa:3125"), "holds 2 tables.*Employee"),
         (lambda: udfs.XA_TABLE("soa:23004/2"), "abridged"),

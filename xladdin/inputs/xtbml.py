@@ -51,7 +51,7 @@ class Document:
 
     def mortality(self, part: int | None = None) -> Mortality:
         """The death rates; `part`, from 1, chooses where there are several tables."""
-        if not is_mortality(self.kind) or re.search(r"\bFactors\b", self.name):
+        if not is_mortality(self.kind) or re.search(r"\bfactors\b", self.name.lower()):
             raise self._refusal(f"is not a table of mortality (its kind is {self.kind})")
         if part is None and (select := self._select_table()):
             return select
