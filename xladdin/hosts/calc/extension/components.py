@@ -1,0 +1,136 @@
+"""The UNO components that Calc calls: the functions, the menu and the document events."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial, partialmethod
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import uno
+import unohelper
+from com.sun.star.task import XJob, XJobExecutor
+
+from . import EVENTS, MENU, SERVICE, events
+from .blanks import Watch
+from .channel import RemoteFault
+from .errors import as_nan
+from .files import translate
+from .formulas import adopt, formulas, named_formulas
+from .office import path_of, service
+from .process import Worker, WorkerLost
+from .window import Window
+
+REFUSED = ((as_nan("#VALUE!"),),)
+
+
+class Session:
+    """What the components share, for as long as Calc runs."""
+
+    def __init__(self, worker: Worker) -> None:
+        self._context = uno.getComponentContext()
+        self._worker = worker
+        self._watches: dict[str, Watch] = {}
+        self._busy = threading.Lock()
+
+    def evaluate(self, name: str, document: Any, *cells: Any) -> Any:
+        zeros = [position for position, cell in enumerate(cells) if cell == 0]
+        if zeros and document is not None:
+            watch = self._watch(document)
+            if [position for position in zeros if watch.doubts((name, position))]:
+                return REFUSED
+        try:
+            return self._worker.call("evaluate", name, cells)
+        except WorkerLost as error:
+            if name == "XA_ERRORS":
+                return [[str(error)]]
+            self._explain("", name, str(error))
+            return REFUSED
+
+    def press(self, *button: str) -> None:
+        events.now(self._context, partial(self._press, *button))
+
+    def _press(self, *button: str) -> None:
+        window = Window(self._context, service(self._context, "frame.Desktop").CurrentComponent)
+        if not self._busy.acquire(blocking=False):
+            window.tell("xladdin is still at work on the last command.", False)
+            return
+        try:
+            self._worker.allow_start()
+            self._worker.call("press", *button, serving=window)
+        except (WorkerLost, RemoteFault) as error:
+            window.show_progress("")
+            window.tell(str(error), True)
+        finally:
+            self._busy.release()
+
+    def opened(self, document: Any) -> None:
+        was_modified = document.isModified()
+        adopt(document)
+        if watch := self._watches.get(document.RuntimeUID):
+            watch.modified(None)  # Calc tells of no edit while it loads
+            watch.settle()
+        if document.isModified() and not was_modified:
+            document.setModified(False)
+
+    def saved(self, document: Any) -> None:
+        path = Path(path_of(document) or "")
+        if path.suffix.lower() not in (".xlsx", ".xlsm"):
+            return
+        if any(formulas(document)) or named_formulas(document):
+            try:
+                translate(path)
+            except (OSError, BadZipFile) as error:
+                Window(self._context, document).tell(
+                    f"The workbook is saved, but Excel will not know its XA_ functions ({error}). "
+                    f"Save it with no password, close it, and run: xladdin translate {path.name}",
+                    True,
+                )
+
+    def _watch(self, document: Any) -> Watch:
+        key = document.RuntimeUID
+        if key not in self._watches:
+            forget = partial(self._watches.pop, key, None)
+            self._watches[key] = Watch(self._context, document, self._explain, forget)
+        return self._watches[key]
+
+    def _explain(self, cell: str, function: str, reason: str) -> None:
+        with suppress(WorkerLost):
+            self._worker.call("explain", cell, function, reason)
+
+
+class Component(unohelper.Base):
+    def __init__(self, session: Session, _context: Any) -> None:
+        self.session = session
+
+
+class Functions(Component):
+    def evaluate(self, name: str, document: Any, *cells: Any) -> Any:
+        return self.session.evaluate(name, document, *cells)
+
+
+class Menu(Component, XJobExecutor):
+    def trigger(self, item: str) -> None:
+        self.session.press(*item.split("/"))
+
+
+class Events(Component, XJob):
+    def execute(self, arguments: Sequence[Any]) -> None:
+        (environment,) = (each.Value for each in arguments if each.Name == "Environment")
+        event = {each.Name: each.Value for each in environment}
+        is_save = event["EventName"].startswith("OnSave")
+        (self.session.saved if is_save else self.session.opened)(event["Model"])
+
+
+def implementations(python: str, root: str, names: Sequence[str]) -> Any:
+    """`python` runs the worker, and finds xladdin in the folder `root`."""
+    session = Session(Worker(python, root))
+    methods = {name: partialmethod(Functions.evaluate, name) for name in names}
+    add_in = type("AddIn", (Functions, uno.getClass("org.xladdin.XFunctions")), methods)
+    helper = unohelper.ImplementationHelper()
+    for name, component in ((SERVICE, add_in), (MENU, Menu), (EVENTS, Events)):
+        helper.addImplementation(partial(component, session), name, (name,))
+    return helper

@@ -1,0 +1,67 @@
+"""Calc's own dialogs. One that is cancelled gives None."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import uno
+
+from .office import changed, constant, enum, service
+
+TITLE = "xladdin"
+
+
+def tell(parent: Any, message: str, is_problem: bool) -> None:
+    kind = enum(f"awt.MessageBoxType.{'WARNINGBOX' if is_problem else 'INFOBOX'}")
+    buttons = constant("awt.MessageBoxButtons.BUTTONS_OK")
+    box = parent.Toolkit.createMessageBox(parent, kind, buttons, TITLE, message)
+    box.execute()
+    box.dispose()
+
+
+def ask(context: Any, parent: Any, question: str, answer: str) -> str | None:
+    """UNO has no input box, so this lays one out, in dialog units of a quarter of a character."""
+    text_height = 9 * sum(len(line) // 65 + 1 for line in question.split("\n"))
+    model = service(context, "awt.UnoControlDialogModel")
+    changed(model, Title=TITLE, Width=260, Height=text_height + 54)
+
+    def add(name: str, kind: str, left: int, top: int, width: int, height: int) -> Any:
+        control = model.createInstance(f"com.sun.star.awt.UnoControl{kind}Model")
+        model.insertByName(name, control)
+        return changed(control, PositionX=left, PositionY=top, Width=width, Height=height)
+
+    changed(add("question", "FixedText", 8, 6, 244, text_height), Label=question, MultiLine=True)
+    field = changed(add("answer", "Edit", 8, text_height + 11, 244, 14), Text=answer)
+    changed(
+        add("ok", "Button", 146, text_height + 33, 50, 15), PushButtonType=1, DefaultButton=True
+    )
+    changed(add("cancel", "Button", 202, text_height + 33, 50, 15), PushButtonType=2)
+    dialog = service(context, "awt.UnoControlDialog")
+    dialog.setModel(model)
+    dialog.createPeer(parent.Toolkit, parent)
+    try:
+        return field.Text if dialog.execute() else None
+    finally:
+        dialog.dispose()
+
+
+def pick_file(context: Any) -> str | None:
+    return _chosen(_picker(context, "FILEOPEN_SIMPLE"))
+
+
+def save_as(context: Any, suggested: str) -> str | None:
+    picker = _picker(context, "FILESAVE_SIMPLE")
+    picker.appendFilter("Excel workbook (.xlsx)", "*.xlsx")
+    picker.setDisplayDirectory(Path(suggested).parent.as_uri())
+    picker.setDefaultName(Path(suggested).name)
+    return _chosen(picker)
+
+
+def _picker(context: Any, template: str) -> Any:
+    kind = constant(f"ui.dialogs.TemplateDescription.{template}")
+    return service(context, "ui.dialogs.FilePicker", kind)
+
+
+def _chosen(picker: Any) -> str | None:
+    return uno.fileUrlToSystemPath(picker.getSelectedFiles()[0]) if picker.execute() else None

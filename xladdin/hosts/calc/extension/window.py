@@ -1,0 +1,92 @@
+"""What the worker may ask of Calc while it does a button's work."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import uno
+
+from . import dialogs, reading
+from .office import Editing, path_of, service, struct
+from .writing import write_pages
+
+if TYPE_CHECKING:
+    from xladdin.hosts.calc.layout import Layout
+
+
+class Window:
+    """The window of one document: the one that was in front when the button was pressed."""
+
+    def __init__(self, context: Any, document: Any) -> None:
+        self._context, self._document = context, document
+        self._frame = document.CurrentController.Frame
+        self._progress: Any = None
+
+    def path(self) -> str | None:
+        return path_of(self._document)
+
+    def sheet_names(self) -> list[str]:
+        return list(self._document.Sheets.ElementNames)
+
+    def sheet(self, name: str) -> tuple[Any, Any, Any]:
+        return reading.read_sheet(self._document, name)
+
+    def day_zero(self) -> tuple[int, int, int]:
+        zero = self._document.NullDate
+        return zero.Year, zero.Month, zero.Day
+
+    def locate(self, name: str) -> tuple[str, int, int] | None:
+        return reading.locate(self._document, name)
+
+    def obstacle(self, sheet_names: Sequence[str]) -> str:
+        """What would keep these sheets from being written, made or deleted."""
+        document, sheets = self._document, self._document.Sheets
+        if document.isReadonly():
+            return "this workbook is open read-only; turn on Edit Mode, or save a copy"
+        if document.isProtected():
+            return "this workbook's structure is protected; unprotect it in the Tools menu"
+        for name in sheet_names:
+            if sheets.hasByName(name) and sheets.getByName(name).isProtected():
+                return f"the sheet {name} is protected; unprotect it in the Tools menu"
+        return ""
+
+    def write(self, pages: Sequence[Layout], stale: Sequence[str]) -> None:
+        with Editing(self._document):
+            write_pages(self._context, self._document, pages)
+            for name in stale:
+                self._document.Sheets.removeByName(name)
+        # Earlier steps would be undone on sheets that have since moved.
+        self._document.UndoManager.clear()
+
+    def select(self, sheet: str, row: int, column: int) -> None:
+        cell = self._document.Sheets.getByName(sheet).getCellByPosition(column, row)
+        self._document.CurrentController.select(cell)
+
+    def open(self, path: str) -> None:
+        asking = service(self._context, "task.InteractionHandler")
+        options = [struct("beans.PropertyValue", Name="InteractionHandler", Value=asking)]
+        desktop = service(self._context, "frame.Desktop")
+        desktop.loadComponentFromURL(uno.systemPathToFileUrl(path), "_default", 0, options)
+
+    def show_progress(self, text: str) -> None:
+        if self._progress is None:
+            self._progress = self._frame.createStatusIndicator()
+            self._progress.start(text, 100)
+        if text:
+            self._progress.setText(text)
+        else:
+            self._progress.end()
+            self._progress = None
+
+    def tell(self, message: str, is_problem: bool) -> None:
+        dialogs.tell(self._frame.ContainerWindow, message, is_problem)
+
+    def ask(self, question: str, answer: str) -> str | None:
+        return dialogs.ask(self._context, self._frame.ContainerWindow, question, answer)
+
+    def pick_file(self) -> str | None:
+        return dialogs.pick_file(self._context)
+
+    def save_as(self, suggested: str) -> str | None:
+        return dialogs.save_as(self._context, suggested)

@@ -1,0 +1,107 @@
+"""Pages to the sheets of an open document."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from .charts import add_plot
+from .office import POINT, cells_of, changed, colour, constant, enum, number_format, struct
+
+if TYPE_CHECKING:
+    from xladdin.hosts.calc.layout import Layout
+    from xladdin.hosts.page import Style
+
+CHARACTER = 5.4 * POINT
+MARGIN = round(36 * POINT)
+EVERYTHING = 1023  # all of com.sun.star.sheet.CellFlags
+
+
+def write_pages(context: Any, document: Any, pages: Sequence[Layout]) -> None:
+    """Each over the sheet of its name, so that formulas that point there survive, or a new one."""
+    for page in pages:
+        if not document.Sheets.hasByName(page.name):
+            document.Sheets.insertNewByName(page.name, document.Sheets.Count)
+    # Charts go last, as they point at the cells of the other pages.
+    for page in sorted(pages, key=lambda page: bool(page.plots)):
+        _write_page(context, document, page)
+
+
+def _write_page(context: Any, document: Any, page: Layout) -> None:
+    sheet = document.Sheets.getByName(page.name)
+    _clear(sheet)
+    sheet.TabColor = colour(page.tab_colour)
+    _set_sizes(sheet, page)
+    for patch in page.patches:
+        cells = cells_of(document, patch.area)
+        _set_style(document, cells, patch.style)
+        cells.setDataArray(patch.rows)
+    for shade, areas in page.shades.items():
+        ranges = document.createInstance("com.sun.star.sheet.SheetCellRanges")
+        ranges.addRangeAddresses([cells_of(document, area).RangeAddress for area in areas], False)
+        ranges.CellBackColor = colour(shade)
+    for plot in page.plots:
+        add_plot(context, document, sheet, plot)
+    _set_up_printing(document, sheet, page)
+    view = document.CurrentController
+    view.setActiveSheet(sheet)
+    changed(view, FirstVisibleRow=0, FirstVisibleColumn=0)
+    view.freezeAtPosition(int(page.pages_across > 1), page.frozen_rows)
+
+
+def _clear(sheet: Any) -> None:
+    for name in sheet.Charts.ElementNames:
+        sheet.Charts.removeByName(name)
+    # A file that was run elsewhere has colour scales, which would cover the new shades.
+    for each in sheet.ConditionalFormats.getConditionalFormats():
+        sheet.ConditionalFormats.removeByID(each.ID)
+    sheet.clearContents(EVERYTHING)
+    sheet.removeAllManualPageBreaks()
+    changed(sheet.Rows, IsVisible=True, OptimalHeight=True)
+
+
+def _set_sizes(sheet: Any, page: Layout) -> None:
+    for column, width in enumerate(page.widths):
+        sheet.Columns.getByIndex(column).Width = round(width * CHARACTER)
+    for row, height in page.heights.items():
+        sheet.Rows.getByIndex(row).Height = round(height * POINT)
+
+
+def _set_style(document: Any, cells: Any, style: Style) -> None:
+    properties = {
+        "CellBackColor": colour(style.fill) if style.fill else -1,
+        "CharColor": colour(style.colour),
+        "CharHeight": float(style.size),
+        "CharWeight": constant(f"awt.FontWeight.{'BOLD' if style.bold else 'NORMAL'}"),
+        "HoriJustify": enum(f"table.CellHoriJustify.{(style.align or 'standard').upper()}"),
+        "IsTextWrapped": style.wrap,
+        "NumberFormat": number_format(document, style.number_format),
+        "VertJustify": constant("table.CellVertJustify2.TOP"),
+    }
+    if style.boxed:
+        line = struct("table.BorderLine2", Color=colour("#BFBFBF"), LineWidth=round(POINT / 2))
+        properties.update({f"{side}Border": line for side in ("Top", "Bottom", "Left", "Right")})
+    cells.setPropertyValues(tuple(properties), tuple(properties.values()))
+
+
+def _set_up_printing(document: Any, sheet: Any, page: Layout) -> None:
+    sheet.PageStyle = _page_style(document, page.landscape, page.pages_across)
+    for row in page.page_breaks:
+        sheet.Rows.getByIndex(row).IsStartOfNewPage = True
+    header = max(page.frozen_rows - 1, 0)
+    first_header = sheet.getCellByPosition(0, header).RangeAddress
+    changed(sheet, TitleRows=first_header, PrintTitleRows=bool(page.frozen_rows))
+    changed(sheet, TitleColumns=first_header, PrintTitleColumns=page.pages_across > 1)
+
+
+def _page_style(document: Any, landscape: bool, across: int) -> str:
+    name = f"xladdin {'landscape' if landscape else 'portrait'}, {across} across"
+    styles = document.StyleFamilies.getByName("PageStyles")
+    if not styles.hasByName(name):
+        styles.insertByName(name, document.createInstance("com.sun.star.style.PageStyle"))
+        style = styles.getByName(name)
+        width, height = sorted((style.Width, style.Height), reverse=landscape)
+        changed(style, IsLandscape=landscape, Width=width, Height=height, HeaderIsOn=False)
+        changed(style, ScaleToPagesX=across, ScaleToPagesY=0)
+        changed(style, LeftMargin=MARGIN, RightMargin=MARGIN, TopMargin=MARGIN, BottomMargin=MARGIN)
+    return name

@@ -1,0 +1,83 @@
+"""Calc's window and document, as the buttons and the studies expect them."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from xladdin.errors import InputError, Place
+from xladdin.hosts.calc.cells import from_sheet
+from xladdin.hosts.calc.layout import layout
+from xladdin.hosts.page import Page
+from xladdin.inputs.cells import Block
+
+# Calls a method of `extension.window.Window`, by name.
+Remote = Callable[..., Any]
+
+
+class CalcWorkbook:
+    def __init__(self, window: Remote) -> None:
+        self._window = window
+
+    @property
+    def path(self) -> Path | None:
+        return _path(self._window("path"))
+
+    def sheet_names(self) -> list[str]:
+        return list(self._window("sheet_names"))
+
+    def sheet(self, name: str) -> Block:
+        rows, errors, kinds = self._window("sheet", name)
+        return Block(from_sheet(rows, errors, kinds, self._day_zero()), Place(name))
+
+    def locate(self, name: str) -> Place | None:
+        found = self._window("locate", name)
+        return Place(*found) if found else None
+
+    def replace_results(self, pages: Sequence[Page], stale: Sequence[str]) -> None:
+        # Calc would ignore the writing in silence, and leave the last run's figures standing.
+        if obstacle := self._window("obstacle", [*(page.name for page in pages), *stale]):
+            raise InputError(obstacle)
+        day_zero = self._day_zero()
+        self._window("write", [layout(page, day_zero) for page in pages], list(stale))
+
+    def _day_zero(self) -> datetime:
+        return datetime(*self._window("day_zero"))
+
+
+class CalcHost:
+    def __init__(self, window: Remote) -> None:
+        self._window = window
+        self._workbook = CalcWorkbook(window)
+
+    def active_workbook(self) -> CalcWorkbook:
+        return self._workbook
+
+    def open(self, path: Path) -> None:
+        self._window("open", str(path))
+
+    def select(self, place: Place) -> None:
+        self._window("select", place.sheet, place.row, place.column)
+
+    def insert(self, page: Page) -> None:
+        self._workbook.replace_results([page], [])
+
+    def tell(self, message: str, is_problem: bool) -> None:
+        self._window("tell", message, is_problem)
+
+    def ask(self, question: str, answer: str) -> str | None:
+        text: str | None = self._window("ask", question, answer)
+        return text
+
+    def pick_file(self) -> Path | None:
+        return _path(self._window("pick_file"))
+
+    def save_as(self, suggested: Path) -> Path | None:
+        return _path(self._window("save_as", str(suggested)))
+
+    def show_progress(self, text: str) -> None:
+        self._window("show_progress", text)
+
+
+def _path(text: str | None) -> Path | None:
+    return Path(text) if text else None
