@@ -5,6 +5,7 @@
 13.54979
 """
 
+import sys
 from importlib import import_module
 from pkgutil import iter_modules
 
@@ -15,5 +16,12 @@ for _module in iter_modules(__path__):
         import_module(f"{__name__}.{_module.name}")
 
 globals().update({name: function.call for name, function in FUNCTIONS.items()})
+
+# xlwings loads its module of this name only on Windows, where its Import Functions may be asking.
+if "xlwings.udfs" in sys.modules:
+    from udfs._xlwings import mark_for_import
+
+    for _function in FUNCTIONS.values():
+        mark_for_import(_function)
 
 __all__ = sorted(FUNCTIONS)

@@ -1,21 +1,27 @@
 """What each button does and says, in any spreadsheet program."""
 
 import traceback
+import webbrowser
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import chain, count
 from pathlib import Path
+from tempfile import mkdtemp
 from typing import Protocol
 
 from xladdin import execution
 from xladdin.errors import InputError, Place
 from xladdin.hosts import running
 from xladdin.hosts.assumptions import read_assumptions
+from xladdin.hosts.audit.reconciliation import AUDIT
+from xladdin.hosts.help import help_html
+from xladdin.hosts.inserting import numbered, published_table, table_page
 from xladdin.hosts.page import Page
 from xladdin.hosts.results import CHECKS, SUMMARY
 from xladdin.hosts.self_test import write_self_test
+from xladdin.hosts.verify import differences
 from xladdin.hosts.workbook import LiveWorkbook
+from xladdin.inputs.importing import ImportedTable, import_table
 from xladdin.report.model import Report
 
 # Excel's message box holds about a thousand characters.
@@ -104,6 +110,57 @@ def _audit(host: Host) -> None:
         _warn_of_failures(host, report)
 
 
+def _verify(host: Host) -> None:
+    workbook = _workbook(host)
+    with _working(host, "Verifying"):
+        found = differences(workbook)
+    if found:
+        _point_at(host, [problem.where for problem in found])
+        message = f"This differs from a new run on the workbook's inputs:\n\n{_listed(found)}"
+    else:
+        message = "Every result agrees with a new run on the workbook's inputs."
+    if AUDIT in workbook.sheet_names():
+        message += "\n\nTo compare the workings' formulas too, save it and run: xladdin verify FILE"
+    host.tell(message, bool(found))
+
+
+def _insert_file(host: Host) -> None:
+    workbook = _workbook(host)
+    if path := host.pick_file():
+        _insert(host, workbook, path.name, lambda source: import_table(source, path.parent))
+
+
+def _insert_published(host: Host) -> None:
+    workbook = _workbook(host)
+    question = "A name such as SULT or soa:1580, or words to search the published tables for:"
+    _insert(host, workbook, host.ask(question, ""), published_table)
+
+
+def _insert(
+    host: Host, workbook: LiveWorkbook, source: str | None, read: Callable[[str], ImportedTable]
+) -> None:
+    """Ask again for as long as the source leaves a choice open, such as the sex."""
+    while source:
+        try:
+            table = read(source)
+        except InputError as error:
+            source = host.ask(_listed(error.problems), source)
+            continue
+        page = table_page(table, source, workbook.sheet_names())
+        host.insert(page)
+        host.select(Place(page.name))
+        advice = f"To use the table in a study, type {page.name} in its cell on the Inputs sheet."
+        host.tell(f"{_listed(table.notes)}\n\n{advice}".strip(), False)
+        return
+
+
+def _help(host: Host) -> None:
+    page = Path(mkdtemp(prefix="xladdin-"), "help.html")
+    page.write_text(help_html({each.label: each.help for each in BUTTONS.values()}), "utf-8")
+    if not webbrowser.open(page.as_uri()):
+        host.tell(f"No browser could be started. The help is in {page}", True)
+
+
 def _self_test(host: Host) -> None:
     if path := _destination(host, "xladdin self-test"):
         with _working(host, "Writing the self-test"):
@@ -118,9 +175,17 @@ BUTTONS = {
     "audit": Button(
         "Audit workbook", "Write a workbook whose formulas redo the calculation.", _audit
     ),
+    "verify": Button("Verify", "Run the study again, and list the cells that differ.", _verify),
+    "insert_file": Button(
+        "Insert table from a file", "Put a file's life table on a new sheet.", _insert_file
+    ),
+    "insert_published": Button(
+        "Insert published table", "Put a published life table on a new sheet.", _insert_published
+    ),
     "self_test": Button(
         "Self-test", "Open a workbook that calls every function beside its value.", _self_test
     ),
+    "help": Button("Help", "Show the buttons, the studies and every function.", _help),
 }
 
 
@@ -155,17 +220,13 @@ def _destination(host: Host, stem: str) -> Path | None:
     documents = Path.home() / "Documents"
     usual = documents if documents.is_dir() else Path.home()
     folder = workbook.path.parent if workbook and workbook.path else usual
-    names = (folder / f"{name}.xlsx" for name in _numbered(stem))
+    names = (folder / f"{name}.xlsx" for name in numbered(stem))
     path = host.save_as(next(name for name in names if not name.exists()))
     if path is None or path.suffix.lower() == ".xlsx":
         return path
     if (completed := path.with_name(f"{path.name}.xlsx")).exists():
         raise InputError("this file exists already; choose another name", str(completed))
     return completed
-
-
-def _numbered(name: str) -> Iterator[str]:
-    return chain([name], (f"{name} {number}" for number in count(2)))
 
 
 def _point_at(host: Host, wheres: Sequence[object]) -> None:

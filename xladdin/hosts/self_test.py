@@ -50,6 +50,12 @@ def example_cells(function: Function) -> list[Rows]:
     return [_rectangle(given) for given in function.example()]
 
 
+def example_arguments(function: Function) -> list[Any]:
+    """The same, as a spreadsheet hands them over: a lone cell is bare."""
+    ranges = example_cells(function)
+    return [rows if len(rows) * len(rows[0]) > 1 else rows[0][0] for rows in ranges]
+
+
 def _rectangle(given: Any) -> Rows:
     given = given.tolist() if isinstance(given, np.ndarray) else given
     rows = given if isinstance(given, list | tuple) else [given]
@@ -66,14 +72,14 @@ def _as_stored(cell: Any) -> Cell:
 def _trial(page: Page, function: Function) -> Trial:
     """Lay one call out below the others: arguments, live result and expected result in a row."""
     top = _start_block(page, function.name)
-    arguments = example_cells(function)
+    arguments = example_arguments(function)
     references, left = [], 0
-    for argument, rows in zip(function.arguments, arguments, strict=False):
-        if rows == [[None]]:
+    for argument, given in zip(function.arguments, arguments, strict=False):
+        if given is None:
             references.append("")
             continue
         page.put(top, left, argument.name, HEADER)
-        area = page.fill(top + 1, left, rows, INPUT)
+        area = page.fill(top + 1, left, _rectangle(given), INPUT)
         references.append(area.address)
         left = area.right + 2
     result = _expected(function, arguments)
@@ -92,12 +98,10 @@ def _trial(page: Page, function: Function) -> Trial:
     return Trial(function.name, first, expected[0][0], condition)
 
 
-def _expected(function: Function, arguments: Sequence[Rows]) -> Result:
+def _expected(function: Function, arguments: Sequence[Any]) -> Result:
     if function.call is XA_ERRORS:  # its rows depend on what else has been calculated
         return [list(Reason._fields)]
-    return function.call(
-        *(rows if len(rows) * len(rows[0]) > 1 else rows[0][0] for rows in arguments)
-    )
+    return function.call(*arguments)
 
 
 def _error_trials(page: Page, function: Function) -> list[Trial]:

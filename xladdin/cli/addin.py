@@ -1,0 +1,55 @@
+import sys
+from pathlib import Path
+
+import click
+
+from xladdin.cli._working import FILE
+from xladdin.errors import InputError
+
+for_calc = click.option("--calc", is_flag=True, help="For LibreOffice Calc, not Excel.")
+
+
+@click.group("addin")
+def command() -> None:
+    """Install, remove or build the add-in for Excel or LibreOffice Calc."""
+
+
+@command.command()
+@for_calc
+def install(calc: bool) -> None:
+    """Install the add-in for this user and this Python. Do it again after an upgrade."""
+    from xladdin.hosts.calc import installing as in_calc
+    from xladdin.hosts.excel import installing as in_excel
+
+    click.echo(in_calc.install() if calc else in_excel.install())
+
+
+@command.command()
+@for_calc
+def remove(calc: bool) -> None:
+    """Remove the add-in."""
+    from xladdin.hosts.calc import installing as in_calc
+    from xladdin.hosts.excel import installing as in_excel
+
+    click.echo(in_calc.remove() if calc else in_excel.remove())
+
+
+@command.command()
+@click.argument("file", type=FILE)
+@click.option(
+    "--python", metavar="PATH", help="The python.exe that an .xlam starts. Default: this Python."
+)
+def build(file: Path, python: str | None) -> None:
+    """Write the add-in to FILE: an .xlam for Excel, or an .oxt for Calc."""
+    from xladdin.hosts.calc import package
+    from xladdin.hosts.excel import building
+
+    if file.suffix.lower() == ".xlam":
+        building.build(file, python or sys.executable)
+    elif file.suffix.lower() != ".oxt":
+        raise InputError("end the name in .xlam for Excel, or in .oxt for Calc", str(file))
+    elif python:
+        raise InputError("an .oxt starts the Python that builds it", "--python")
+    else:
+        package.build(file)
+    click.echo(f"Wrote {file}")

@@ -1,0 +1,92 @@
+"""Builds the .xlam on any system, from the registry and the installed xlwings' template."""
+
+import re
+from importlib import metadata, resources
+from io import BytesIO
+from pathlib import Path, PureWindowsPath
+from tempfile import TemporaryDirectory
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
+
+from udfs._registry import FUNCTIONS
+from xladdin import __version__
+from xladdin.hosts.excel import functions
+from xladdin.hosts.excel.ribbon import ribbon_xml
+from xladdin.hosts.saving import replacing
+
+TEMPLATE = "xlwings/quickstart_addin_ribbon.xlam"
+TEMPLATE_MODULES = ("RibbonMyAddin", "Dictionary")
+
+PROPERTIES = f"""<?xml version="1.0" encoding="UTF-8" standalone="yes"?>
+<cp:coreProperties xmlns:dc="http://purl.org/dc/elements/1.1/"
+ xmlns:cp="http://schemas.openxmlformats.org/package/2006/metadata/core-properties">
+<dc:title>xladdin</dc:title><dc:creator>xladdin {__version__}</dc:creator>
+</cp:coreProperties>"""
+
+
+def build(path: Path, python: str) -> None:
+    """Write an add-in that starts the interpreter `python`."""
+    content = addin_bytes(python)
+    with replacing(path) as draft:
+        draft.write_bytes(content)
+
+
+def addin_bytes(python: str) -> bytes:
+    """The same release and interpreter give the same bytes."""
+    parts = _template_with(vba_modules(python))
+    parts["customUI/customUI.xml"] = ribbon_xml()
+    parts["docProps/core.xml"] = PROPERTIES.encode()
+    # A hidden window would keep Auto_Open from describing the functions.
+    parts["xl/workbook.xml"] = re.sub(
+        rb' visibility="hidden"|<mc:AlternateContent.*</mc:AlternateContent>',
+        b"",
+        parts["xl/workbook.xml"],
+    )
+    content = BytesIO()
+    with ZipFile(content, "w") as package:
+        for name, part in parts.items():
+            package.writestr(ZipInfo(name), part, ZIP_DEFLATED)
+    return content.getvalue()
+
+
+def vba_modules(python: str) -> dict[str, str]:
+    registered = [FUNCTIONS[name] for name in sorted(FUNCTIONS)]
+    functions.require_acceptable(registered)
+    files = sorted((resources.files(__package__) / "vba").iterdir(), key=str)
+    modules = {file.name.removesuffix(".bas"): file.read_text("ascii") for file in files}
+    interpreter = PureWindowsPath(python)
+    settings = {
+        "version": metadata.version("xlwings"),
+        "folder": functions.literal(str(interpreter.parent)),
+        "folder_above": functions.literal(str(interpreter.parent.parent)),
+        "command": functions.literal(server_command(python)),
+    }
+    modules["xlwings"] = re.sub(r"{{(\w+)}}", lambda key: settings[key[1]], modules["xlwings"])
+    modules["XladdinFunctions"] = functions.wrappers_module(registered)
+    modules["XladdinHelp"] = functions.help_module(registered)
+    return modules
+
+
+def server_command(python: str) -> str:
+    """What xlwings' DLL runs, with no shell between. It fills in $(CLSID).
+
+    -P keeps the current folder, which is often the workbook's, off Python's path.
+    """
+    windowless = re.sub(r"(?i)python\.exe$", "pythonw.exe", python)
+    return f'"{windowless}" -P -c "import xlwings; xlwings.serve(\'$(CLSID)\')"'
+
+
+def _template_with(modules: dict[str, str]) -> dict[str, bytes]:
+    """The parts of the template's package, with these modules in place of its own."""
+    from pyopenvba import ExcelFile  # type: ignore[import-untyped]
+
+    template = Path(str(metadata.distribution("xlwings").locate_file(TEMPLATE)))
+    with ExcelFile(template) as book, TemporaryDirectory() as folder:
+        project = book.vba_project()
+        for name in TEMPLATE_MODULES:
+            project.delete_module(name)
+        for name, source in modules.items():
+            write = book.set_module if name in book.module_names() else project.add_module
+            write(name, source.replace("\n", "\r\n"))
+        book.save(staged := Path(folder, template.name))
+        with ZipFile(staged) as package:
+            return {name: package.read(name) for name in package.namelist()}

@@ -1,0 +1,94 @@
+"""The values of a live sheet, with every digit and with its error values."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from udfs._xlwings import from_com
+from xladdin.errors import Place
+from xladdin.hosts.excel.macros import on_mac, run_on_sheet
+from xladdin.hosts.page import Area
+from xladdin.inputs.cells import HEAD_ROWS, Block, Cell, ErrorValue, Rows
+from xladdin.inputs.files import limits
+
+CELLS_AT_A_TIME = 100_000
+
+
+class LiveSheet(Block):
+    """Read when first asked for, so that a look at one cell does not fetch a long list."""
+
+    def __init__(self, sheet: Any, options: Mapping[str, str] | None = None) -> None:
+        super().__init__((), Place(sheet.name), options)
+        self._sheet = sheet
+
+    @cached_property
+    def rows(self) -> Rows:
+        height, width = self._extent
+        limits.require_cells(height, width, self.origin)
+        return [*self.head, *self._read(HEAD_ROWS, height)]
+
+    @cached_property
+    def head(self) -> Rows:
+        return list(self._read(0, min(self._extent[0], HEAD_ROWS)))
+
+    def cell(self, row: int, column: int) -> Cell:
+        return Block(self.head if row < HEAD_ROWS else self.rows, self.origin).cell(row, column)
+
+    def formulas(self) -> Iterator[str]:
+        for cells in self._ranges(0, self._extent[0]):
+            texts = (text for row in _as_rows(cells.formula) for text in row)
+            yield from (text for text in texts if str(text).startswith("="))
+
+    def fill(self, first_row: int, formula: str) -> None:
+        """Put a formula in every cell from a row down to the last value."""
+        for cells in self._ranges(first_row, self._extent[0]):
+            cells.formula = formula
+
+    @cached_property
+    def _extent(self) -> tuple[int, int]:
+        height, width = run_on_sheet(self._sheet, "Extent").split()
+        return int(height), int(width)
+
+    def _read(self, start: int, stop: int) -> Iterator[list[Cell]]:
+        for cells in self._ranges(start, stop):
+            # Only the usual value tells a date, but it rounds a currency to four places.
+            usual = _as_rows(cells.raw_value)
+            exact = _exact_on_mac(cells) if on_mac() else _as_rows(from_com(cells.api.Value2))
+            for pair in zip(usual, exact, strict=True):
+                yield [_dated(*both) for both in zip(*pair, strict=True)]
+
+    def _ranges(self, start: int, stop: int) -> Iterator[Any]:
+        width = self._extent[1]
+        step = CELLS_AT_A_TIME // max(width, 1)
+        for top in range(start, stop, step):
+            area = Area(self.sheet, top, 0, min(top + step, stop) - 1, width - 1)
+            yield self._sheet.range(area.address)
+
+
+def _dated(usual: Any, exact: Cell) -> Cell:
+    if isinstance(usual, datetime):  # pywin32 gives a subclass, in UTC
+        return datetime.combine(usual.date(), usual.time())
+    return exact
+
+
+def _exact_on_mac(cells: Any) -> Rows:
+    """AppleScript has no error values: only a cell's text tells one from a blank."""
+    values, texts = _as_rows(cells.api.value2.get()), _as_rows(cells.api.string_value.get())
+    return [
+        [_mac_cell(*both) for both in zip(*pair, strict=True)]
+        for pair in zip(values, texts, strict=True)
+    ]
+
+
+def _mac_cell(value: Any, text: Any) -> Cell:
+    if isinstance(value, float | int | str) and value != "":
+        return value
+    return ErrorValue(text) if isinstance(text, str) and text.startswith("#") else None
+
+
+def _as_rows(value: Any) -> Any:
+    """Excel gives one cell bare, and a Mac may give one row flat."""
+    if not isinstance(value, list | tuple):
+        return [[value]]
+    return value if isinstance(value[0], list | tuple) else [value]

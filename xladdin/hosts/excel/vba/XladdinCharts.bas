@@ -1,0 +1,82 @@
+' Native charts, whose series point at cells. Each step works on the sheet's newest chart.
+Option Explicit
+Option Private Module
+
+Public Sub XladdinAddChart(ByVal book As String, ByVal sheet As String, ByVal kind As String, ByVal x As Double, ByVal y As Double, ByVal wide As Double, ByVal high As Double)
+    With XladdinSheet(book, sheet).ChartObjects.Add(x, y, wide, high).Chart
+        ' Excel may have plotted the selected cells.
+        Do While .SeriesCollection.Count > 0
+            .SeriesCollection(1).Delete
+        Loop
+        If kind = "line" Then .ChartType = xlXYScatterLinesNoMarkers
+        If kind = "column" Then .ChartType = xlColumnClustered
+        If kind = "stacked" Then .ChartType = xlColumnStacked
+    End With
+End Sub
+
+Public Sub XladdinAddSeries(ByVal book As String, ByVal sheet As String, ByVal source As String, ByVal nameCell As String, ByVal xCells As String, ByVal yCells As String, ByVal mark As String, ByVal colour As Long)
+    Dim table As Worksheet
+    Set table = XladdinSheet(book, source)
+    With Newest(book, sheet).SeriesCollection.NewSeries
+        .Values = table.Range(yCells)
+        .XValues = table.Range(xCells)
+        .Name = "=" & table.Range(nameCell).Address(True, True, Application.ReferenceStyle, True)
+        If mark = "bars" Then
+            .Format.Fill.ForeColor.RGB = colour
+        ElseIf mark = "points" Then
+            .ChartType = xlXYScatter
+            .MarkerStyle = xlMarkerStyleCircle
+            .MarkerSize = 4
+            .MarkerForegroundColor = colour
+            .MarkerBackgroundColor = colour
+        Else
+            .MarkerStyle = xlMarkerStyleNone
+            .Format.Line.Visible = msoTrue
+            .Format.Line.ForeColor.RGB = colour
+            .Format.Line.Weight = 1.75
+            .Format.Line.DashStyle = IIf(mark = "dashed", msoLineDash, msoLineSolid)
+        End If
+    End With
+End Sub
+
+' An end that is an empty text is left to Excel.
+Public Sub XladdinSetAxis(ByVal book As String, ByVal sheet As String, ByVal isY As Boolean, ByVal heading As String, ByVal numbers As String, ByVal low As Variant, ByVal high As Variant, ByVal isLog As Boolean)
+    With Newest(book, sheet).Axes(IIf(isY, xlValue, xlCategory))
+        .HasTitle = True
+        .AxisTitle.Text = heading
+        .AxisTitle.Characters.Font.Size = 9
+        .AxisTitle.Characters.Font.Bold = False
+        .TickLabels.Font.Size = 9
+        .TickLabels.NumberFormatLocal = InUsersLanguage(XladdinSheet(book, sheet).Range("B1"), numbers)
+        .TickLabelPosition = xlTickLabelPositionLow
+        .HasMajorGridlines = isY
+        If isY Then .MajorGridlines.Border.Color = RGB(227, 227, 227)
+        If isLog Then .ScaleType = xlScaleLogarithmic
+        If VarType(low) <> vbString Then .MinimumScale = low
+        If VarType(high) <> vbString Then .MaximumScale = high
+    End With
+End Sub
+
+Public Sub XladdinFinishChart(ByVal book As String, ByVal sheet As String, ByVal heading As String, ByVal ink As Long)
+    With Newest(book, sheet)
+        .HasTitle = True
+        .ChartTitle.Text = heading
+        .ChartTitle.Characters.Font.Size = 11
+        .ChartTitle.Characters.Font.Color = ink
+        .HasLegend = .SeriesCollection.Count > 1
+        If .HasLegend Then .Legend.Position = xlLegendPositionBottom
+    End With
+End Sub
+
+Private Function Newest(ByVal book As String, ByVal sheet As String) As Chart
+    With XladdinSheet(book, sheet)
+        Set Newest = .ChartObjects(.ChartObjects.Count).Chart
+    End With
+End Function
+
+' A cell translates a number format reliably, and a chart does not.
+Private Function InUsersLanguage(spare As Range, ByVal numbers As String) As String
+    spare.NumberFormat = numbers
+    InUsersLanguage = spare.NumberFormatLocal
+    spare.NumberFormat = "General"
+End Function
