@@ -41,7 +41,7 @@ def remove(calc: bool) -> None:
 )
 def build(file: Path, python: str | None) -> None:
     """Write the add-in to FILE: an .xlam for Excel, or an .oxt for Calc."""
-    from xladdin.hosts.calc import package
+    from xladdin.hosts.calc.package import write_package
     from xladdin.hosts.excel import building
 
     if file.suffix.lower() == ".xlam":
@@ -51,5 +51,5 @@ def build(file: Path, python: str | None) -> None:
     elif python:
         raise InputError("an .oxt starts the Python that builds it", "--python")
     else:
-        package.build(file)
+        write_package(file)
     click.echo(f"Wrote {file}")

@@ -5,6 +5,7 @@ import platform
 import re
 import subprocess
 import sys
+from zipfile import ZipFile
 
 import pytest
 from click.testing import CliRunner
@@ -109,3 +110,5 @@ def test_build_goes_by_the_files_suffix(tmp_path):
     assert xladdin("addin", "build", tmp_path / "a.xlam", "--python", python).exit_code == 0
     assert (tmp_path / "a.xlam").read_bytes() == building.addin_bytes(python)
     assert xladdin("addin", "build", tmp_path / "a.xlsx").exit_code == 2
+    assert xladdin("addin", "build", tmp_path / "a.oxt").exit_code == 0
+    assert "META-INF/manifest.xml" in ZipFile(tmp_path / "a.oxt").namelist()
