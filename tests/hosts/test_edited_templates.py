@@ -8,9 +8,11 @@ from openpyxl.workbook.defined_name import DefinedName
 
 from tests.support.audits import edit
 from tests.support.office import convert
+from tests.support.workbooks import MemoryWorkbook
 from xladdin.errors import InputError
 from xladdin.hosts.assumptions import read_assumptions
-from xladdin.hosts.running import write_template
+from xladdin.hosts.running import run_to_file, write_template
+from xladdin.hosts.verify import differences
 from xladdin.hosts.xlsx.reading import XlsxFile
 
 STRICT = {
@@ -57,6 +59,18 @@ def test_a_formula_counts_once_it_is_calculated_and_saved(template, tmp_path):
         read(template)
     for to in ("xlsx", "ods"):
         assert read(*convert([template], tmp_path / "saved", to)) == before
+
+
+def test_a_pasted_table_is_chosen_from_as_a_file_is(tmp_path):
+    rows = [["age", "men", "women"], [60, 0.1, 0.05], [61, 0.2, 0.1], [62, 1, 1]]
+    book = MemoryWorkbook("annuity", table=rows, age=60, second_age=None, interest=0, amount=1)
+    with pytest.raises(InputError, match='as in "Life table; sex=male"'):
+        read_assumptions(book)
+    for audit in (False, True):
+        path = tmp_path / f"{audit}.xlsx"
+        run_to_file(book, path, {"table": "life table; sex=F"}, audit)
+        assert read(path) == (60, 0, 60, [0.05, 0.1, 1])
+        assert list(differences(XlsxFile(path))) == []
 
 
 def test_saved_as_strict(template, tmp_path):

@@ -97,6 +97,12 @@ def test_bands_serve_each_of_their_ages_only_when_asked():
         Columns.find(block, HEADER).ages()
 
 
+@pytest.mark.parametrize("name", ["Stress: rates up", "Rates up by a tenth", "(old) rates", "#2"])
+def test_a_last_row_with_a_wordy_name_is_no_note(name):
+    rows = [["stress", "cost", "lapse"], ["Base", 1, 1], [], [name, None, 2], [], ["Illustrative"]]
+    assert Columns.find(sheet(rows), rows[0]).texts("stress") == ["Base", name]
+
+
 def test_numeric_headers_and_blanks():
     columns = Columns.find(sheet([["age", 0, "0,125", "note"], [60, None, 2]]), ["age"])
     assert columns.numeric_headers() == {1: 0, 2: 0.125}

@@ -57,6 +57,11 @@ def test_any_usual_text_file(folder, encoding, separator, line_end, decimal, tit
     assert Records.find(block, ["age", "cost"]).numbers("cost").tolist() == [1200.5, 1300.25]
 
 
+def test_a_stray_byte_does_not_spoil_the_rest_of_a_file(tmp_path):
+    (tmp_path / "a.csv").write_bytes("Âge,Coût,été à Liège\n60,5\0,".encode() + b"\xe9")
+    assert costs(open_source("a.csv", tmp_path)) == [5]
+
+
 def test_a_source_and_its_options(tmp_path):
     (tmp_path / "my tables").mkdir()
     (tmp_path / "my tables" / "a;b.CSV").write_text("age,cost")

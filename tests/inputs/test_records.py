@@ -111,6 +111,13 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused():
         Records.find(Block(rows, "list"), rows[0]).dates("birth_date")
 
 
+def test_day_numbers_of_four_digits_are_dates_and_years_are_not(tmp_path):
+    block = text_file(tmp_path, "id,birth_date\n1,3654\n2,1950\n")
+    records = Records.find(block, ["id", "birth_date"])
+    assert records.dates("birth_date").tolist() == [date(1910, 1, 1), None]
+    assert records.bad.tolist() == [False, True]
+
+
 def test_words_flags_and_defaults():
     rows = [["id", "state", "paid", "count"], [1.0, "Ill ", True, None], [2.0, None, "no", 3]]
     records = Records.find(Block(rows, "members"), rows[0])

@@ -17,6 +17,8 @@ from xladdin.inputs import parsers
 from xladdin.inputs.cells import Block, Cell, is_blank
 from xladdin.inputs.declared import Input
 from xladdin.inputs.files import FileBlock, open_source
+from xladdin.inputs.files.source import split_source
+from xladdin.inputs.layout.options import read_options
 from xladdin.inputs.reading import noting
 from xladdin.report.model import Report
 from xladdin.report.workings import Workings
@@ -153,10 +155,13 @@ def named_cell(workbook: Workbook, name: str) -> Block | None:
 
 
 def sheet_called(workbook: Workbook, text: str) -> Block | None:
-    for name in workbook.sheet_names():
-        if name.strip().casefold() == text.casefold():
-            return workbook.sheet(name)
-    return None
+    """The sheet that a text names, with any options after it: "Life table; sex=female"."""
+    names = {name.strip().casefold(): name for name in workbook.sheet_names()}
+    name, settings = (text, []) if text.casefold() in names else split_source(text)
+    if name.casefold() not in names:
+        return None
+    sheet = workbook.sheet(names[name.casefold()])
+    return Block(sheet.rows, sheet.origin, {**sheet.options, **read_options(settings, None)})
 
 
 def _entry(workbook: Workbook, declared: Input, overrides: Mapping[str, str]) -> Entry:

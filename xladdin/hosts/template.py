@@ -13,6 +13,7 @@ from xladdin.hosts.tables import FIRST_ROW, HEADER_ROW, put_title, shown_width
 from xladdin.inputs.cells import Block, Cell, Rows, is_blank
 from xladdin.inputs.declared import Input
 from xladdin.inputs.files import FileBlock
+from xladdin.inputs.layout.options import with_options
 from xladdin.report.model import DATE
 from xladdin.studies import Study
 
@@ -45,7 +46,8 @@ def given_pages(assumptions: Assumptions, destination: Path, taken: Iterable[str
             sheet = (
                 f"{entry.sheet[:25]} given" if entry.sheet.casefold() in reserved else entry.sheet
             )
-            tables[sheet], cells[name] = _table_page(sheet, entry.block.rows), sheet
+            tables[sheet] = _table_page(sheet, entry.block.rows)
+            cells[name] = with_options(sheet, entry.block.options)
     for sheet, block in assumptions.spare_sheets.items():
         tables[sheet] = _table_page(sheet, block.rows)
     return [about_page(study), _inputs_page(study, cells), *tables.values()]
@@ -53,8 +55,7 @@ def given_pages(assumptions: Assumptions, destination: Path, taken: Iterable[str
 
 def _stored_cell(entry: Entry, destination: Path) -> Cell:
     if isinstance(entry.block, FileBlock):
-        options = "".join(f"; {name}={value}" for name, value in entry.block.options.items())
-        return _path_from(destination.parent, entry.block.path) + options
+        return with_options(_path_from(destination.parent, entry.block.path), entry.block.options)
     return entry.understood
 
 

@@ -54,7 +54,7 @@ def _from_text(text: str, system: str) -> list[tuple[str, int, int, int]]:
         one, other, year = int(parts[1]), int(parts[2]), int(text[-4:])
         return [("dmy", year, other, one), ("mdy", year, one, other)]
     text = _ORDINAL.sub("", _TIME.sub("", normalise(text)))
-    if re.fullmatch(r"[0-9]{5}([.,][0-9]+)?|[0-9]{8}", text):
+    if re.fullmatch(r"[0-9]{4,5}([.,][0-9]+)?|[0-9]{8}", text):
         return _from_serial(int(re.split("[.,]", text)[0]), system)
     parts = _PARTS.fullmatch(re.sub(r"(?<=\d)([a-z]+)(?=\d)", r" \1 ", text))
     if not parts:

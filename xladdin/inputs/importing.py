@@ -8,7 +8,7 @@ from xladdin.errors import InputError
 from xladdin.inputs.cells import Block, Cell
 from xladdin.inputs.files import FileBlock, open_source
 from xladdin.inputs.files.source import split_source
-from xladdin.inputs.layout.options import read_options
+from xladdin.inputs.layout.options import read_options, with_options
 from xladdin.inputs.life import read_table
 from xladdin.inputs.published import NAME
 from xladdin.inputs.reading import note, noting
@@ -26,7 +26,7 @@ def import_table(
     source: str, folder: Path, options: Mapping[str, str] | None = None
 ) -> ImportedTable:
     """The table that `source` names, such as "life.xlsx; sex=female" or "soa:1580"."""
-    text = source + "".join(f"; {name}={value}" for name, value in (options or {}).items())
+    text = with_options(source, options or {})
     with noting() as notes:
         table = read_table(_block(text, folder))
         if table.is_fragment:

@@ -100,7 +100,7 @@ class Records:
         cells, _ = self._column(name).distinct()
         order = self._date_order(name, cells)
         system = self.header.block.options.get("date_system", "1900")
-        if any(is_number(cell) and len(to_text(cell)) == 5 for cell in cells[:HEAD_ROWS]):
+        if any(is_number(cell) and len(to_text(cell)) in (4, 5) for cell in cells[:HEAD_ROWS]):
             note(f"{self.header.block.title}: {name} has day numbers of the {system} date system")
 
         def read(cell: Cell) -> int:

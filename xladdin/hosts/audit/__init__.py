@@ -11,6 +11,7 @@ from xladdin.hosts.audit.workings import FORMULAS, GIVEN, STEPS, VALUES, page_na
 from xladdin.hosts.page import Page
 from xladdin.hosts.results import CHECKS
 from xladdin.hosts.template import given_pages
+from xladdin.inputs.layout.options import with_options
 from xladdin.report.model import Report
 
 
@@ -26,7 +27,7 @@ def audit_pages(
         name: page
         for name, entry in assumptions.entries.items()
         for page in tables
-        if entry.sheet and page.name == stored[name]
+        if entry.sheet and with_options(page.name, entry.block.options) == stored[name]
     }
     steps, addresses = working_pages(workings, list(stored), sheets)
     provenance = provenance_page(assumptions, stored, sheets)

@@ -13,6 +13,7 @@ from xladdin.hosts.page import HEADER, HEADING, PROSE, Area, Content, Page
 from xladdin.hosts.tables import put_title
 from xladdin.inputs.cells import Cell, Rows, to_text
 from xladdin.inputs.files import FileBlock
+from xladdin.inputs.layout.options import with_options
 
 PROVENANCE = "Provenance"
 LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "pymort")
@@ -57,6 +58,7 @@ def digests(assumptions: Assumptions) -> dict[str, str]:
             content = repr((entry.digest, sorted(entry.block.options.items())))
         else:
             content = _canonical(entry.block.rows if entry.sheet else [[entry.understood]])
+            content = with_options(content, entry.block.options)
         whole.update(f"{name}={content}\n".encode())
     return {INPUTS_DIGEST: whole.hexdigest(), **files}
 

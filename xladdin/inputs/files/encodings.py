@@ -19,13 +19,15 @@ _ASCII = bytes(range(128))
 
 def to_utf8(data: bytes, name: str, encoding: str = "") -> bytes:
     encoding = encoding or _encoding(data, name)
-    if encoding != "utf-8":
-        try:
-            data = data.decode(encoding).encode()
-        except LookupError:
-            raise InputError(f'there is no encoding "{encoding}"; try cp1252', name) from None
-        except UnicodeError:
-            raise InputError(f"the file is cut short, or is not {encoding} text", name) from None
+    try:
+        if not (encoding == "utf-8" and data.isascii()):
+            data = data.decode(encoding, "replace" if encoding == "utf-8" else "strict").encode()
+    except LookupError:
+        raise InputError(f'there is no encoding "{encoding}"; try cp1252', name) from None
+    except UnicodeError:
+        raise InputError(f"the file is cut short, or is not {encoding} text", name) from None
+    if b"\0" in data:  # the padding of fixed-width exports
+        data = data.replace(b"\0", b"")
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
@@ -38,14 +40,19 @@ def _encoding(data: bytes, name: str) -> str:
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > len(data[:2000]) / 4:
         return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        if not data.isascii():
-            data.decode()
-    except UnicodeDecodeError:
-        encoding = _code_page(data.translate(None, _ASCII))
-        note(f"{name}: not UTF-8, so read as {encoding}, which affects accented letters only")
-        return encoding
-    return "utf-8"
+    if data.isascii():
+        return "utf-8"
+    valid = len(data.decode(errors="ignore").encode())
+    if valid == len(data):
+        return "utf-8"
+    accented = data.translate(None, _ASCII)
+    # A few stray bytes in UTF-8 do not make it a code page.
+    encoding = "utf-8" if len(data) - valid < len(accented) / 10 else _code_page(accented)
+    note(
+        f"{name}: not all UTF-8, so read as {encoding}; this bears on letters, never on numbers, "
+        'and "; encoding=cp1250" after the name would choose another code page'
+    )
+    return encoding
 
 
 def _code_page(accented: bytes) -> str:

@@ -23,7 +23,10 @@ OVERLONG = (
 
 _SAMPLE, _MOST_NOTES = 10, 60
 _SEXES = ("male", "female", "both")
-_REMARK = re.compile(r"[*#©(\[]+ ?\D|[-_=*]{3}|\d\) |\D+:( |$)|(\S+ ){3}")
+_FOOTNOTE = re.compile(
+    r"(?i)[*#©]+ |[#©]\D|[-_=*`]{3}|\(?\d\) |(sources?|notes?|bron|quelle|stand|champ|n\.?b\.?) ?:"
+)
+_PROSE = re.compile(r"\D+:( |$)|(\S+ ){3}")
 
 
 @dataclass(frozen=True)
@@ -115,12 +118,16 @@ def _is_note(cells: Sequence[Cell], numeric: Sequence[bool], apart: bool) -> boo
     text, misplaced = to_text(first), numeric[filled[0]]
     if key(text) in TOTALS:
         return misplaced or apart or len(filled) < len(cells)
-    values = sum(is_value(cells[at]) for at in filled if numeric[at])
-    if _REMARK.match(text):
-        return misplaced or len(filled) == 1 or 2 * values < sum(numeric) or ": " in text
+    if _FOOTNOTE.match(text):
+        return True
+    has_values = any(is_value(cells[at]) for at in filled)
     if misplaced:
-        return bool(re.search(r"[^\W\d]{4}", text)) and (apart or not values)
-    return apart and not values and len(filled) <= 2 and (" " in text or text.isalpha())
+        is_words = bool(re.search(r"[^\W\d]{4}", text))
+        return is_words and (apart or not has_values or bool(_PROSE.match(text)))
+    # Where the rows have names, one with any value is a row, however long its name.
+    if has_values or len(filled) > 2:
+        return False
+    return (len(filled) == 1 and bool(_PROSE.match(text))) or (apart and not text[-1].isdigit())
 
 
 def _picked(header: Header, bulk: Bulk, among: Bools, name: str, at: int) -> Bools:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import zip_longest
 
-from xladdin.errors import InputError, Where
+from xladdin.errors import InputError, Place, Where
 from xladdin.inputs.ages import is_age
 from xladdin.inputs.cells import Block, Cell, Transposed, is_blank, shown, to_text
 from xladdin.inputs.headers import bare, likeness, stated_scale
@@ -170,8 +170,8 @@ def _no_header(block: Block, required: Sequence[str]) -> InputError:
         return InputError(wanted, block.where)
     missing = listed((name for name in required if name not in found), most=40)
     headers = listed((shown(cell) for cell in row if not is_blank(cell)), "and")
-    if block.file and any(sex_in(to_text(cell)) for cell in row):
-        wanted += '; if the sexes stand side by side, add "; sex=female" to the name of the file'
+    if isinstance(block.origin, Place) and any(sex_in(to_text(cell)) for cell in row):
+        wanted += '; if the sexes stand side by side, add "; sex=female" to its name'
     return InputError(f"there is no column {missing} among {headers}; {wanted}", sheet.place(at, 0))
 
 
@@ -181,8 +181,8 @@ def _refuse_twins(header: Header, found: Mapping[str, Sequence[int]]) -> None:
             twins = listed(
                 (f"{shown(header.cells[at])} (column {at + 1})" for at in columns), "and"
             )
-            by_sex = ', or, if they are the sexes, add "; sex=female" to the name of the file'
-            advice = "keep one" + (by_sex if header.block.file else "")
+            by_sex = ', or, if they are the sexes, add "; sex=female" to its file or sheet name'
+            advice = "keep one" + (by_sex if isinstance(header.block.origin, Place) else "")
             raise InputError(f"{twins} may each be {name}; {advice}", header.place(columns[1]))
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from xladdin.errors import InputError
+from xladdin.errors import InputError, Place, Where
 from xladdin.inputs.cells import Block
 from xladdin.inputs.dates import EPOCHS
 from xladdin.inputs.layout.labels import spelling
@@ -23,7 +23,7 @@ CHOICES: dict[str, Sequence[str]] = {
 SETTINGS = (*CHOICES, "sheet", "encoding", "column", "part", "selection_age")
 
 
-def read_options(settings: Iterable[str], where: str) -> dict[str, str]:
+def read_options(settings: Iterable[str], where: Where) -> dict[str, str]:
     """From texts such as "sex=F" to {"sex": "female"}."""
     options: dict[str, str] = {}
     for setting in filter(str.strip, settings):
@@ -38,6 +38,10 @@ def read_options(settings: Iterable[str], where: str) -> dict[str, str]:
             raise InputError(f'{name} is "{value}"; {listed(CHOICES[name])} is wanted', where)
         options[name] = value if name in SETTINGS else spelling(name, value)
     return options
+
+
+def with_options(name: str, options: Mapping[str, str]) -> str:
+    return name + "".join(f"; {option}={value}" for option, value in options.items())
 
 
 def picks(block: Block) -> dict[str, str]:
@@ -59,7 +63,7 @@ def described(choices: Iterable[str]) -> str:
 def how_to_choose(block: Block, choices: Mapping[str, Sequence[str]]) -> str:
     """Advice that names each open choice and its possible values."""
     open_ = listed((f"{name} ({described(values)})" for name, values in choices.items()), "and")
-    if not block.file:
+    if not isinstance(block.origin, Place):
         return f"they differ by {open_}: keep just one in the range"
-    example = "".join(f"; {name}={values[0].split(' [')[0]}" for name, values in choices.items())
-    return f'choose {open_}, as in "{block.file}{example}"'
+    example = {name: values[0].split(" [")[0] for name, values in choices.items()}
+    return f'choose {open_}, as in "{with_options(block.file or block.sheet, example)}"'

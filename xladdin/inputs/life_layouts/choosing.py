@@ -9,7 +9,7 @@ from xladdin.errors import InputError, column_letters
 from xladdin.inputs.cells import Block, Transposed, shown, to_text
 from xladdin.inputs.columns import Columns
 from xladdin.inputs.headers import stated_scale
-from xladdin.inputs.layout.labels import covers
+from xladdin.inputs.layout.labels import covers, words_of
 from xladdin.inputs.layout.options import described, how_to_choose, picks
 from xladdin.inputs.life_layouts.measures import OTHER, is_neutral, is_person_years, measure_in
 from xladdin.inputs.life_layouts.series import Series, find_series
@@ -92,6 +92,7 @@ def _by_title(found: Sequence[Series]) -> list[Choice]:
     for series in found:
         names = [series.facets["sheet"], PurePath(series.sheet.file).stem]
         texts = [*series.titles, *(name for name in names if "mortalit" not in name.lower())]
+        texts = [text for text in texts if len({*words_of(text)} & {*_PREFERRED}) < 2]
         measure = next((one for one in map(measure_in, texts) if one in _PREFERRED), OTHER)
         if measure != OTHER:
             choices.append(Choice(series, measure))
