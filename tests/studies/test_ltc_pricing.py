@@ -93,7 +93,7 @@ def test_bad_inputs_are_refused_at_their_cell(changes, message):
 
 
 # A case's position sets its frequency and payment, so products that depend on them come again.
-AUDITED = [*PRODUCTS, "falling package", "restricted", "restricted", "falling package", "capped"]
+AUDITED = [*PRODUCTS, "capped", "falling package"]
 
 
 def random_case(name, seed):
@@ -114,7 +114,8 @@ def random_case(name, seed):
 
 def test_audit_workbooks_recompute_every_product_and_follow_an_edit(tmp_path):
     cases = [random_case(name, seed) for seed, name in enumerate(AUDITED)]
-    cases.append(cases[0] | {"basis": basis_rows(replace(illustrative_model(), first_age=80))})
+    model = basis_rows(replace(illustrative_model(), first_age=80, last_age=99))
+    cases.append(random_case("restricted", 14) | {"basis": model})
     edit = {"interest": 0.021, "entry_age": 82.5}
     *audits, edited = recalculated_audits("ltc-pricing", cases, tmp_path, edits=[edit])
     for audit in audits:

@@ -199,29 +199,23 @@ def random_case(seed, names):
     }
 
 
-def test_audit_workbooks_recompute_the_sample_and_follow_an_edit(tmp_path):
-    cases = [
-        random_case(0, ["restricted", "capped", "temporary"]),
-        random_case(1, ["restricted", "lifelong"])
-        | {"curve": [["term", "rate"], [1, 0], [9, 0.03]]},
-        random_case(2, ["restricted", "falling package"]),
-    ]
+def test_audit_workbooks_recompute_the_sample_and_follow_an_edit(tmp_path, monkeypatch):
+    # The second list counts as long, so its audit holds only the totals and the sample.
+    monkeypatch.setattr(sys.modules[workings.__module__], "MOST_LISTED", 5)
     model = basis_rows(replace(illustrative_model(), first_age=80, last_age=99))
-    cases.append(random_case(3, ["offset"]) | {"basis": model, "female_basis": None})
+    long_list = {"sample": "=restrictedNone", "curve": [["term", "rate"], [1, 0], [9, 0.03]]}
+    cases = [
+        random_case(0, ["restricted", "temporary"]),
+        random_case(1, ["restricted", "lifelong", "offset"]) | long_list,
+        random_case(2, ["falling package"]) | {"basis": model, "female_basis": None},
+    ]
     *audits, edited = recalculated_audits("ltc-valuation", cases, tmp_path, [{"interest": 0.021}])
     for audit in audits:
         audit.assert_clean()
+    assert audits[1].lines["Policies valued"][1] == 6
+    assert "Policy =restrictedNone: reserve" in audits[1].lines
     moved = run_study("ltc-valuation", **cases[0] | {"interest": 0.021})
     for name, reserve in zip(
         *(column(moved, "Reserves", h) for h in ("Id", "Reserve")), strict=True
     ):
         assert edited.lines[f"Policy {name}: reserve"][1:] == (pytest.approx(reserve, 1e-9), "FAIL")
-
-
-def test_the_audit_of_a_long_list_holds_its_totals_and_the_sample(tmp_path, monkeypatch):
-    monkeypatch.setattr(sys.modules[workings.__module__], "MOST_LISTED", 2)
-    case = random_case(4, ["stand-alone", "package"]) | {"sample": "=packageNone"}
-    (audit,) = recalculated_audits("ltc-valuation", [case], tmp_path)
-    audit.assert_clean()
-    assert audit.lines["Policies valued"][1] == 4
-    assert "Policy =packageNone: reserve" in audit.lines

@@ -32,7 +32,7 @@ def test_direct_integration_agrees_with_the_closed_forms(product, frequency):
     assert integrated == pytest.approx(figures(valuation(table, product, 0.02)), rel=1e-11)
 
 
-@pytest.mark.parametrize(("name", "frequency"), [("falling package", 0), ("capped", 12)])
+@pytest.mark.parametrize(("name", "frequency"), [("falling package", 0), ("capped", 2)])
 def test_direct_integration_agrees_on_the_model(name, frequency):
     model, product = illustrative_model(), replace(PRODUCTS[name], frequency=frequency)
     integrated = figures(CurveValuation(model, product, FLAT))

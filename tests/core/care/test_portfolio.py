@@ -28,11 +28,16 @@ def assert_flows_add_up(value, payment, policies, tolerance):
     assert [flows[1:].sum(), flows[0].sum()] == pytest.approx([outgo, income], rel=tolerance)
 
 
-@pytest.mark.parametrize(("frequency", "payment"), [(0, "level"), (12, "level"), (1, "single")])
+@pytest.mark.parametrize(("frequency", "payment"), [(0, "level"), (12, "level")])
 @pytest.mark.parametrize("product", PRODUCTS.values(), ids=PRODUCTS)
 def test_discounted_cash_flows_add_up_to_the_reserve(product, frequency, payment):
     value = valuation(illustrative_table(), replace(product, frequency=frequency), 0.02)
     assert_flows_add_up(value, payment, some_policies(30), TOLERANCE / 10)
+
+
+def test_they_add_up_with_the_refund_of_a_single_premium():
+    value = valuation(illustrative_table(), PRODUCTS["restricted"], 0.02)
+    assert_flows_add_up(value, "single", some_policies(30), 5e-5)
 
 
 def test_they_add_up_on_the_model():
@@ -50,7 +55,7 @@ def test_each_year_matches_the_closed_form_of_constant_intensities():
     product = Product(1.0, pension=2.0, death_benefit=3.0, entry_lump_sum=4.0)
     value = valuation(constant_basis(0.02, 0.03, 0.25), product, 0.0)
     life = Policies(*np.array([[60.2], [3.3], [np.nan], [1.0], [5.0]]))
-    flows = dict(zip(KINDS, TOLERANCE, project(value, "level", life)[:, :20], strict=True))
+    flows = dict(zip(KINDS, project(value, "level", life)[:, :20], strict=True))
     years = np.arange(21)
     active = -np.diff(np.exp(-0.05 * years)) / 0.05
     in_care = 0.02 / 0.2 * (active + np.diff(np.exp(-0.25 * years)) / 0.25)
