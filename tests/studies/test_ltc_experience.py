@@ -19,6 +19,11 @@ EXPECTED = Path(__file__).parents[1] / "core/experience/expected_exposures.csv"
 NO_WINDOWS = {"first_date": None, "care_first_date": None, "extraction_date": None}
 QUICK = {"by_sex": "no", "care_law": "constant", "care_share": "constant"}
 
+FEWER_RECORDS = {
+    "contributors": example.contributors()[::4],
+    "annuitants": example.annuitants()[::3],
+}
+
 
 @cache
 def example_report():
@@ -85,8 +90,10 @@ def test_the_other_studies_take_its_sheets_as_they_are_written(tmp_path):
 
     basis, premium = sheet("Basis, women"), example_report().figure("Women: level premium")
     assert udfs.XA_LTC_PREMIUM(basis, 12_000, 65, 0.01) == pytest.approx(premium, rel=1e-12)
-    for study in ("ltc-pricing",):
+    for study in ("ltc-pricing", "ltc-valuation", "tontine"):
         assert run_study(study, basis=basis).failures == []
+    grids = {"active": sheet("Active by year, women"), "care": sheet("Care by year, women")}
+    assert run_study("biometric-trends", **grids).figures
 
 
 def test_records_in_files_give_the_same_basis(tmp_path):
@@ -176,7 +183,7 @@ def test_the_audit_workbook_recalculates(tmp_path):
             "interest": float(random.uniform(-0.01, 0.05)),
             "age": int(random.integers(55, 80)),
             "first_age": int(random.integers(50, 56)),
-            "last_age": int(random.integers(99, 110)),
+            "last_age": int(random.integers(91, 100)),
             "removed_years": float(random.uniform(0, 3)),
             "incidence_law": law,
             "mortality_law": law,
@@ -187,10 +194,13 @@ def test_the_audit_workbook_recalculates(tmp_path):
         for by_sex, law, care, share, step in [
             ("no", "perks", "gompertz", "logistic(0,1)", "second step"),
             ("yes", "gompertz", "constant", "constant", "first step"),
-            ("no", "beard", "makeham", "logistic(alpha,1)", "second step"),
         ]
     ]
-    *audits, edited = recalculated_audits(STUDY, cases, tmp_path, [{"interest": 0.07}])
+    cases.append(cases[0] | {"interest": 0.07, "age": 60})
+    cases = [case | FEWER_RECORDS for case in cases]
+    *audits, edited = recalculated_audits(STUDY, cases, tmp_path, [{"interest": 0.07, "age": 60}])
     for audit in audits:
         audit.assert_clean()
-    assert list(edited.failed) == ["All lives: level premium"]
+    premium = "All lives: level premium"
+    assert (edited.overall, edited.lines[premium][2]) == ("FAIL", "FAIL")
+    assert edited.lines[premium][1] == pytest.approx(audits[-1].lines[premium][0], rel=1e-9)

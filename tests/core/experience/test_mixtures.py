@@ -41,6 +41,7 @@ def test_the_models_have_the_parameter_counts_of_table_3():
 def test_each_likelihood_is_that_of_the_intensity_of_equation_10():
     stays = late_entries(20_000)
     assert np.sum(stays.start > stays.origin) > 100
+    stays = replace(stays, end=stays.end + (stays.end == stays.origin) * stays.cause / 2 / 365.25)
     nodes, weights = np.polynomial.legendre.leggauss(60)
     ages = stays.start + (stays.end - stays.start) * (nodes[:, None] + 1) / 2
     for fit in all_models().fits[::4]:
@@ -91,13 +92,18 @@ def test_one_model_alone_is_fitted_as_it_is_among_all():
     assert alone.fits == (all_models().fits[6],)
 
 
-def test_deaths_on_the_day_of_entry_stop_at_the_bound_and_say_so():
+def test_a_group_that_dies_within_a_day_stops_at_the_bound_and_says_so():
     stays = late_entries(5000)
     sudden = np.arange(len(stays)) % 3 == 0
     stays = replace(stays, end=np.where(sudden, stays.start, stays.end), cause=stays.cause | sudden)
     fit = fit_mixtures(stays, TRUTH.active, ["constant, constant"]).best
     assert fit.at_bound == ("excess2_b",)
     assert fit.law.second.hazard(80) == pytest.approx(52)
+
+
+def test_the_nine_deaths_at_entry_in_mgus2_leave_the_chosen_model_inside_its_bounds(data):
+    fit = fit_mixtures(real_portfolio(data, "mgus2").in_care, Perks(0.06, -7.1)).best
+    assert (fit.events, fit.at_bound) == (103, ())
 
 
 @given(st.floats(-5, 5), st.sampled_from([-2, 0, 0.5]), st.floats(0, 1), st.floats(0, 1))

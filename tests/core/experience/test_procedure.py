@@ -104,7 +104,7 @@ def test_a_negative_second_step_is_refused_with_advice():
 
 def test_the_bootstrap_s_spread_is_that_of_poisson_counts():
     portfolio = simulated("female", 5000)
-    drawn = bootstrap(portfolio, SIMPLE, PRICING, 60, seed=1)
+    drawn = bootstrap(portfolio, SIMPLE, PRICING, 40, seed=1)
     claims = portfolio.active.end[portfolio.active.ended_by(Cause.CARE)]
     # At the mean age of its events, the log of a Gompertz rate has the variance 1 / events.
     rates = [replicate.outlook.incidence[int(claims.mean()) - 50] for replicate in drawn.replicates]

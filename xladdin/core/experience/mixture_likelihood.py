@@ -17,12 +17,12 @@ from xladdin.core.arrays import Floats, floats
 from xladdin.core.care.mixture import Intensity
 from xladdin.core.experience import curves
 from xladdin.core.experience.curves import NEARLY_ONE
-from xladdin.core.experience.stays import Cause, Stays
+from xladdin.core.experience.stays import INSTANT, Cause, Stays
 
 SCALE = 10.0
 FIRST, SECOND, THETA = slice(0, 4), slice(4, 8), slice(8, 12)
-# A death on the day of entry would reward an ever higher Delta_2 without end. So at the mean age
-# of entry a group lives a week on average at least, and Delta changes by at most 30% a year of age.
+# Few data can send a curve off to infinity. So at the mean age of entry a group lives a week on
+# average at least, and the slope of log Delta is at most 0.3 a year of age.
 LOWER = np.array([*[log(1e-4), -3, 0, 0] * 2, -15, -10, 0, 0])
 UPPER = np.array([*[log(52), 3, NEARLY_ONE, NEARLY_ONE] * 2, 15, 10, 1, 1])
 # Terms are evaluated this many at a time, which keeps the work in the processor's cache.
@@ -133,6 +133,7 @@ class MixtureLikelihood:
     @classmethod
     def of(cls, stays: Stays, mortality: Intensity) -> Self:
         """A delayed entry adds its survival up to entry, as a term of weight -1."""
+        stays = _with_length(stays)
         late = stays[stays.start > stays.origin]
         origin, age = np.append(stays.origin, late.origin), np.append(stays.end, late.start)
         centre = float(stays.origin.mean())
@@ -159,3 +160,14 @@ class MixtureLikelihood:
         parts = zip(*(batch.derivatives(point) for batch in self._batches), strict=True)
         value, gradient, hessian = (reduce(add, part) for part in parts)
         return self.constant + value, gradient, hessian
+
+
+def _with_length(stays: Stays) -> Stays:
+    """A death at entry is put at half the shortest stay, which is the records' unit of time.
+
+    At a duration of exactly 0 it would reward an ever higher Delta_2, without end.
+    """
+    lengths = stays.end - stays.origin
+    sudden = stays.ended_by(Cause.DEATH) & (lengths <= INSTANT)
+    unit = lengths.min(where=lengths > INSTANT, initial=1)
+    return replace(stays, end=stays.end + sudden * unit / 2)

@@ -86,8 +86,9 @@ def estimate(portfolio: Portfolio, method: Method) -> Estimate:
         with np.errstate(all="ignore"):
             return Estimate(general, incidence, mortality, care, model, model.table(BANDS))
     except InputError as error:
+        fault, _, _advice = error.problems[0].message.partition(";")
         raise NumericError(
-            f"the fits make no basis: {error.problems[0].message}. Use the first-step active "
+            f"the fits make no basis: {fault}. Use the first-step active "
             "mortality, simpler models or a narrower range of ages",
             "active_mortality",
         ) from None

@@ -17,7 +17,8 @@ STUDY = Study(
         "An age is days since birth over 365.25. A date stands for the close of its day, so exits "
         "on the first and last days of observation count.",
         "An exit at exactly a whole age or duration belongs to the year that it ends. A stay of no "
-        "length counts its event, and has no exposure.",
+        "length counts its event, and has no exposure; only the mixture's likelihood puts such a "
+        "death at half the shortest other stay.",
         "General mortality uses the period that both databases are observed in. Brass's odds and "
         "equation 5 start from the first age of the basis, where everyone is active.",
         "BIC takes n as the number of events. A model needs five events for each parameter.",

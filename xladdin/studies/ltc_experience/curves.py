@@ -1,7 +1,6 @@
 """The fitted curves beside the experience: figures 5 to 7 and 9 to 12 of Biessy (2016)."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from xladdin.studies.ltc_experience.groups import Group, Part, side_by_side, spa
 from xladdin.studies.ltc_experience.rates import ENTRY_BAND
 
 FEWEST_EVENTS = 5
+BANDS_CHARTED = 3
 YEARS_IN_CARE = range(10)
 CRUDE = ("crude", "lower", "upper")
 _NOTE = f"Crude rates and their limits are shown where there are {FEWEST_EVENTS} events or more."
@@ -72,9 +72,10 @@ def _crude(seen: Experience, confidence: float) -> list[Floats]:
 def _against_crude(
     title: str, seen: Experience, confidence: float, fitted: dict[str, Floats]
 ) -> tuple[list[Column], list[Chart]]:
-    curves = fitted | dict(zip(CRUDE, _crude(seen, confidence), strict=True))
+    curves = dict(zip(CRUDE, _crude(seen, confidence), strict=True)) | fitted
+    series = ["crude", *fitted]
     chart = Chart(
-        title, "Age", list(curves), "Intensity", dashed=CRUDE[1:], points=CRUDE[:1], log_scale=True
+        title, "Age", series, "Intensity", points=["crude"], log_scale=True, fan=CRUDE[1:]
     )
     return [sparse(header, values, PRECISE) for header, values in curves.items()], [chart]
 
@@ -133,19 +134,22 @@ def _mixture(group: Group) -> Part:
 def _in_care(group: Group, confidence: float) -> Part:
     stays, fitted = group.portfolio.in_care, group.fitted
     ages = exposure.edges_around(stays.origin, stays.origin, ENTRY_BAND)
-    # An empty band is added, so that there are always two to chart.
-    ages = np.append(ages, ages[-1] + ENTRY_BAND)
+    # Empty bands are added, so that every group has as many charts.
+    ages = np.append(ages, ages[-1] + ENTRY_BAND * np.arange(1, BANDS_CHARTED))
     durations = range(len(YEARS_IN_CARE) + 1)
     seen = exposure.by_duration(stays, ages, durations)
     laws = fitted.mortality.best.law, fitted.care.best.law
     model = Experience(exposure.expected_by_duration(stays, *laws, ages, durations), seen.exposure)
-    rates = dict(zip(("model", *CRUDE), (model.rate, *_crude(seen, confidence)), strict=True))
+    rates = dict(zip((*CRUDE, "model"), (*_crude(seen, confidence), model.rate), strict=True))
     columns, charts = [], []
-    for band in np.sort(np.argsort(-seen.events.sum(axis=1), kind="stable")[:2]):
+    for band in np.sort(np.argsort(-seen.events.sum(axis=1), kind="stable")[:BANDS_CHARTED]):
         span = f"{ages[band]:g} to {ages[band + 1] - 1:g}"
         series = [f"{span}, {name}" for name in rates]
         for header, rate in zip(series, rates.values(), strict=True):
             columns.append(sparse(header, -np.expm1(-rate[band, :-1]), FACTOR))
-        chart = Chart(f"Deaths in care, entry at {span}", "Years in care", series, "Probability")
-        charts.append(replace(chart, points=series[1:2], dashed=series[2:]))
+        crude, *limits, fit = series
+        title = f"Deaths in care, entry at {span}"
+        charts.append(
+            Chart(title, "Years in care", [crude, fit], "Probability", points=[crude], fan=limits)
+        )
     return columns, charts

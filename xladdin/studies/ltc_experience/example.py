@@ -1,11 +1,14 @@
 """The template's illustrative records and reference table."""
 
+from functools import cache
+
 import numpy as np
 
 from xladdin.core.care.illustrative import illustrative_model
 from xladdin.core.care.occupancy import probability
 from xladdin.core.experience.portfolio import Portfolio
 from xladdin.core.experience.simulator import illustrative_portfolio
+from xladdin.core.life.table import LifeTable
 from xladdin.inputs.cells import Rows
 from xladdin.inputs.experience import DATED, record_rows
 
@@ -26,10 +29,17 @@ def annuitants() -> Rows:
     return [("sex", *DATED), *(row for part in rows for row in part)]
 
 
-def reference_table() -> Rows:
-    """The mortality of all men together under the model that the records come from."""
-    model = illustrative_model()
+@cache
+def reference_table(female: bool = False) -> Rows:
+    """The mortality of all lives together under the model that the records come from."""
+    model = illustrative_model(female)
     years = np.arange(len(model.ages) + 1.0)
     alive = np.asarray(probability(model, float(model.first_age), years, "alive"))
     rates = np.append(np.round(1 - alive[1:] / alive[:-1], 6), 1)
     return [("age", "qx"), *enumerate(rates.tolist(), model.first_age)]
+
+
+def is_reference(table: LifeTable) -> bool:
+    """Whether this is one of the made-up reference tables."""
+    tables = (reference_table(), reference_table(female=True))
+    return any(table.qx.tolist() == [rate for _, rate in rows[1:]] for rows in tables)

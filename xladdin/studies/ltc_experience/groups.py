@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -17,10 +18,9 @@ from xladdin.core.experience.stays import Cause, Stays
 from xladdin.errors import NumericError, Problems
 from xladdin.inputs.experience import Database
 from xladdin.report.model import Chart, Column, Table
-from xladdin.studies.ltc_experience.inputs import Inputs
+from xladdin.studies.ltc_experience.inputs import SEXES, Inputs
 
 LABELS = {"male": "Men", "female": "Women", "all": "All lives"}
-SEXES = tuple(LABELS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,12 +126,11 @@ def side_by_side(
 
 
 def _labelled(chart: Chart, label: str) -> Chart:
-    series, dashed, points = (
-        [f"{label}: {header}" for header in headers]
-        for headers in (chart.series, chart.dashed, chart.points)
-    )
-    title = f"{chart.title}, {label.lower()}"
-    return replace(chart, title=title, series=series, dashed=dashed, points=points)
+    listings: dict[str, Any] = {
+        field: [f"{label}: {header}" for header in getattr(chart, field)]
+        for field in ("series", "dashed", "points", "fan")
+    }
+    return replace(chart, title=f"{chart.title}, {label.lower()}", **listings)
 
 
 def sparse(header: str, values: Floats, number_format: str) -> Column:

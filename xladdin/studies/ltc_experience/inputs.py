@@ -2,7 +2,7 @@
 
 import calendar
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -18,12 +18,14 @@ from xladdin.core.life.table import LifeTable
 from xladdin.core.simulation import DEFAULT_SEED
 from xladdin.errors import Problems
 from xladdin.inputs import declared, life
+from xladdin.inputs.ages import OLDEST
 from xladdin.inputs.experience import Database, read_annuitants, read_contributors
 from xladdin.inputs.lives import CONFIDENCE
 from xladdin.inputs.values import POSITIVE, WHOLE_AGE, Bounds
 from xladdin.studies.ltc_experience import example
 
 BEST = "best"
+SEXES = ("male", "female", "all")
 OLDEST_SUBSCRIBER = 85
 MOST_AGES = 6
 
@@ -54,10 +56,10 @@ class Inputs:
     female_table: LifeTable | None = declared.table(
         "Reference for women",
         life.read_table,
-        lambda: [("age", "qx")],
-        "A sheet, a file or a name. Blank: the reference table serves both sexes.",
+        lambda: example.reference_table(female=True),
+        "Used where the sexes are fitted apart; if its cell on the Inputs sheet is blank, the "
+        "reference table serves both. The example is illustrative.",
         optional=True,
-        example=None,
     )
     by_sex: bool = declared.flag("By sex", True, "Fit men and women apart, if the records say.")
     reject_bad: bool = declared.flag(
@@ -182,7 +184,7 @@ class Inputs:
         if not self.by_sex or sexes is None:
             return ["all"]
         found = [sexes, self.annuitants.sexes]
-        return [sex for sex in ("male", "female") if any(np.any(f == sex) for f in found)]
+        return [sex for sex in SEXES[:2] if any(np.any(f == sex) for f in found)] or ["all"]
 
     @property
     def pricing(self) -> Pricing:
@@ -241,12 +243,13 @@ class Inputs:
             if not self.reject_bad:
                 with problems.catching():
                     database.records.raise_any("id")
-            open_ended = np.flatnonzero(np.isinf(database.stays.end) & ~database.records.bad)
-            if len(open_ended) and not self.last_observed:
+            stays = database.stays
+            too_old = np.minimum(stays.end, stays.age_on(self.windows[name].last_day)) > OLDEST
+            if len(rows := np.flatnonzero(too_old & ~database.records.bad)):
                 problems.add(
-                    f"{len(open_ended):,} of the {name} have no end, this one first; give the "
-                    "date of extraction, or the date they are observed to",
-                    database.records.place(open_ended[0], "end_date"),
+                    f"{len(rows):,} of the {name} have no end, this one first; give the date of "
+                    f"extraction, or a date they are observed to, before they are {OLDEST}",
+                    database.records.place(rows[0], "end_date"),
                 )
         unsexed = [name for name, database in self.databases.items() if database.sexes is None]
         if self.by_sex and len(unsexed) == 1:
@@ -261,5 +264,5 @@ def _months_before(day: date, months: int) -> date:
     """The same day of an earlier month; the end of a month goes to the end of that one."""
     year, month = divmod(12 * day.year + day.month - 1 - months, 12)
     length = calendar.monthrange(year, month + 1)[1]
-    is_month_end = (day + timedelta(1)).day == 1
+    is_month_end = day.day == calendar.monthrange(day.year, day.month)[1]
     return date(year, month + 1, length if is_month_end else min(day.day, length))

@@ -99,6 +99,9 @@ def fitted_laws(group: Group) -> dict[str, Perks]:
 
 
 def warnings(group: Group) -> Iterator[str]:
+    mixture, ages = group.fitted.care.best.law, group.fitted.basis.ages
+    if np.allclose(mixture.first.hazard(ages), mixture.second.hazard(ages), rtol=0.01):
+        yield f"{group.label}: the two groups in care die alike, so their shares mean nothing."
     for step, ranking in rankings(group).items():
         if bounds := ranking.best.at_bound:
             yield (

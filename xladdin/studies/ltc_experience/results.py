@@ -14,8 +14,8 @@ from xladdin.core.experience.mixtures import MODELS
 from xladdin.core.experience.ranking import contains
 from xladdin.core.experience.stays import Cause
 from xladdin.report.model import COUNT, FACTOR, MONEY, PERCENT, Check, Figure, Report, Table
-from xladdin.studies.ltc_experience import curves, models, rates, records, values
-from xladdin.studies.ltc_experience.groups import Group, analyse
+from xladdin.studies.ltc_experience import curves, example, models, rates, records, values
+from xladdin.studies.ltc_experience.groups import LABELS, Group, analyse
 from xladdin.studies.ltc_experience.inputs import Inputs
 
 # The table's bands stand in for smooth curves, at this cost at most.
@@ -141,6 +141,9 @@ def _notes(inputs: Inputs) -> Iterator[str]:
     for name, database in inputs.databases.items():
         if rejected := int(database.records.bad.sum()):
             yield f"Rejected {name}: {rejected:,}. Record list gives each one's fault."
+    for sex in inputs.sexes:
+        if example.is_reference(inputs.reference(sex)[1]):
+            yield f"{LABELS[sex]}: the reference table is the template's illustrative one."
     if inputs.by_sex and inputs.sexes == ["all"]:
         yield "The records have no column sex, so all lives are fitted together."
 

@@ -8,14 +8,17 @@ import numpy as np
 from xladdin.core.arrays import Floats, floats
 from xladdin.core.experience.bootstrap import LONGEST_CLAIM, Outlook, claim_years
 from xladdin.inputs.care import basis_rows
+from xladdin.inputs.cells import to_text
 from xladdin.report.model import MONEY, PERCENT, PRECISE, WHOLE, Chart, Column, Table
 from xladdin.studies.ltc_experience.groups import Group, Part, side_by_side, sparse
 from xladdin.studies.ltc_experience.inputs import Inputs
 
+LIMITS = (", lower", ", upper")
+
 
 def basis(group: Group) -> Table:
     headers, *rows = basis_rows(group.fitted.basis)
-    names = [f"{header:g}" if isinstance(header, float) else str(header) for header in headers]
+    names = map(to_text, headers)
     return Table(
         f"Basis, {group.label.lower()}",
         f"The fitted basis, {group.label.lower()}",
@@ -39,7 +42,8 @@ def tables(inputs: Inputs, groups: Sequence[Group]) -> list[Table]:
         side_by_side(
             "Intensities",
             "Intensities and prevalence",
-            f"Prevalence is that of lives all active at age {inputs.first_age}. {limits}",
+            f"General and active are mortality. Prevalence is that of lives all active at age "
+            f"{inputs.first_age}. {limits}",
             [age],
             groups,
             _intensities,
@@ -74,20 +78,22 @@ def tables(inputs: Inputs, groups: Sequence[Group]) -> list[Table]:
 def _with_limits(
     group: Group, header: str, pick: Callable[[Outlook], Floats], number_format: str
 ) -> list[Column]:
-    outlooks = zip(("", ", lower", ", upper"), (group.outlook, *group.limits), strict=False)
+    outlooks = zip(("", *LIMITS), (group.outlook, *group.limits), strict=False)
     return [sparse(header + end, pick(outlook), number_format) for end, outlook in outlooks]
 
 
 def _chart(title: str, x: str, columns: Sequence[Column], y_title: str) -> Chart:
+    """Each curve's limits are dashed, in its own colour."""
     headers = [column.header for column in columns]
-    limits = [header for header in headers if header.endswith((", lower", ", upper"))]
-    return Chart(title, x, headers, y_title, dashed=limits)
+    limits = [header for end in LIMITS for header in headers if header.endswith(end)]
+    curves = [header for header in headers if header not in limits]
+    return Chart(title, x, [*curves, *limits], y_title, dashed=limits, colours=len(curves))
 
 
 def _intensities(group: Group) -> Part:
     rates = [
-        *_with_limits(group, "general mortality", lambda o: o.general, PRECISE),
-        *_with_limits(group, "active mortality", lambda o: o.mortality, PRECISE),
+        *_with_limits(group, "general", lambda o: o.general, PRECISE),
+        *_with_limits(group, "active", lambda o: o.mortality, PRECISE),
         *_with_limits(group, "incidence", lambda o: o.incidence, PRECISE),
     ]
     prevalence = _with_limits(group, "prevalence", lambda o: o.prevalence, PERCENT)

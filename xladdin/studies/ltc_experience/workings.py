@@ -7,28 +7,32 @@ rates, set actual against expected, and value the premium on the basis.
 import numpy as np
 
 from xladdin.core.experience import exposure
+from xladdin.core.experience.exposure import Experience
 from xladdin.report.model import DECIMAL, FACTOR, WHOLE, Report
 from xladdin.report.workings import Steps, Workings
+from xladdin.studies._care.contract import state_basis
 from xladdin.studies.ltc_experience import models
 from xladdin.studies.ltc_experience.groups import Group
 from xladdin.studies.ltc_experience.inputs import Inputs
 
-# Below this, a ceiling is taken as absent: the closed form would lose its digits.
-TINY = 1e-9
+# Below this, log(1 + x) / x would lose its digits, and its series takes over.
+TINY = 1e-6
 
 
 def workings(inputs: Inputs, report: Report) -> Workings:
     w = Workings()
-    w.constant("tiny", "Smallest levelling that counts", TINY)
+    w.constant("tiny", "Below this, ln(1 + x) / x is taken as 1 - x / 2", TINY)
     w.value("force", "Force of interest", "LN(1+{interest})")
     for where, table in dict(inputs.reference(sex) for sex in inputs.sexes).items():
         w.given(where, "Reference table", {"age": table.ages, "qx": table.qx})
     for group in report.detail:
         _given(w, group)
+        _given_care(w, group)
         _fits(w, group, inputs.reference(group.sex)[0])
         _mixture(w, group)
         _premium(w, group)
         _reconcile(w, group, report)
+        _reconcile_care(w, group)
     return w
 
 
@@ -55,6 +59,21 @@ def _given(w: Workings, group: Group) -> None:
     )
 
 
+def _in_care(group: Group) -> Experience:
+    """The experience in each cell of the basis."""
+    basis = group.fitted.basis
+    edges = np.append(basis.ages, basis.end_age)
+    return exposure.by_duration(group.portfolio.in_care, edges, basis.bands)
+
+
+def _given_care(w: Workings, group: Group) -> None:
+    basis, seen = group.fitted.basis, _in_care(group)
+    ages, bands = np.meshgrid(basis.ages, basis.bands, indexing="ij")
+    grids = {"entry_age": ages, "duration": bands, "years": seen.exposure, "deaths": seen.events}
+    columns = {name: grid.ravel() for name, grid in grids.items()}
+    w.given(f"{group.sex}_care", f"{group.label}: experience in care", columns)
+
+
 def _rate(sex: str, curve: str, age: str) -> str:
     a, eb, ec, d = (f"{{{sex}_{curve}_{name}}}" for name in ("a", "eb", "ec", "d"))
     return f"{eb}/(EXP(-{a}*{age})+{ec})+{d}"
@@ -69,7 +88,7 @@ def _mean_rate(steps: Steps, sex: str, curve: str, label: str) -> None:
     steps.column(
         bend[1:-1],
         f"{label}: levelling",
-        f"IF(ABS({ec}*{grown})<{{tiny}},1,LN(1+{ec}*{grown})/({ec}*{grown}))",
+        f"IF(ABS({ec}*{grown})<{{tiny}},1-{ec}*{grown}/2,LN(1+{ec}*{grown})/({ec}*{grown}))",
     )
     steps.column(curve, label, f"{eb}/{a}*{grown}*{bend}+{d}", "(9), integrated")
 
@@ -116,11 +135,8 @@ def _mixture(w: Workings, group: Group) -> None:
 def _premium(w: Workings, group: Group) -> None:
     """Intensities are constant within each cell of the basis, so every integral is closed."""
     sex, who, basis = group.sex, group.label, group.fitted.basis
-    rates = {f"band_{k}": column for k, column in enumerate(basis.care_mortality.T)}
-    columns = {"age": basis.ages, "incidence": basis.incidence, "mortality": basis.mortality}
-    w.given(f"{sex}_basis", f"{who}: the fitted basis", columns | rates)
-    w.given(f"{sex}_bands", f"{who}: bands of duration", {"start": basis.bands})
-    starts, count = f"{{{sex}_bands.start}}", f"ROWS({{{sex}_bands.start}})"
+    state_basis(w, f"{sex}_basis", f"{who}, fitted basis", basis)
+    starts, count = f"{{{sex}_basis_bands.start}}", f"ROWS({{{sex}_basis_bands.start}})"
 
     title = f"{who}: the care annuity, one row for each age at entry and band"
     steps = w.steps(f"{sex}_claims", title, basis.care_mortality.size)
@@ -130,12 +146,13 @@ def _premium(w: Workings, group: Group) -> None:
     steps.column("horizon", "Years followed", f"MAX({{{sex}_basis.age}})+1-[age]", "", WHOLE)
     end = f"IF([band]={count},[horizon],MIN([horizon],INDEX({starts},[band]+1)))"
     steps.column("length", "Length", f"MAX({end}-INDEX({starts},[band]),0)", "", DECIMAL)
-    rate = f"INDEX({{{sex}_basis.band_0:band_{len(rates) - 1}}},[row],[band])"
+    rate = f"INDEX({{{sex}_basis.0:{basis.bands[-1]:g}}},[row],[band])"
     steps.column("force", "Mortality and interest", f"{rate}+{{force}}")
     steps.column(
         "kept", "Discounted survival", "IF([band]=1,1,[kept-1]*EXP(-[force-1]*[length-1]))"
     )
     steps.column("value", "Annuity", "[kept]*(1-EXP(-[force]*[length]))/[force]", "RFC, 2.6")
+    steps.column("expected", "Expected deaths", f"[{sex}_care.years]*{rate}", "", DECIMAL)
 
     steps = w.steps(f"{sex}_premium", f"{who}: the premium", len(basis.ages))
     incidence = f"[{sex}_basis.incidence]"
@@ -180,7 +197,18 @@ def _reconcile(w: Workings, group: Group, report: Report) -> None:
             observed.deviance(means),
             f"SUM({{{fits}.{curve}_deviance}})",
         )
-    mixture = fitted.care.best.law
+    mean = fitted.basis.incidence.mean()
+    w.reconcile(f"{who}: mean incidence of the basis", mean, f"AVERAGE({{{fits}.incidence}})")
+
+
+def _reconcile_care(w: Workings, group: Group) -> None:
+    sex, who, basis = group.sex, group.label, group.fitted.basis
+    seen, mixture, ages = _in_care(group), group.fitted.care.best.law, basis.ages
+    w.reconcile(
+        f"{who}: deaths in care, actual over basis",
+        seen.events.sum() / np.sum(seen.exposure * basis.care_mortality),
+        f"SUM({{{sex}_care.deaths}})/SUM({{{sex}_claims.expected}})",
+    )
     w.reconcile(
         f"{who}: mean excess mortality at entry",
         mixture.excess(ages, 0.0).mean(),
