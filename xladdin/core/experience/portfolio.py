@@ -27,15 +27,16 @@ class Portfolio:
     def in_care(self) -> Stays:
         return observed(self.annuitants, self.annuitant_window)
 
+    @property
+    def shared_window(self) -> Window:
+        """Over any other period, the lives in care are too many or too few for the active ones."""
+        one, other = self.contributor_window, self.annuitant_window
+        return Window(max(one.first_day, other.first_day), min(one.last_day, other.last_day))
+
     @cached_property
     def insured(self) -> Stays:
-        """All lives, over the period that both windows share.
-
-        Over any other period the lives in care would be too many or too few for the active ones.
-        """
-        one, other = self.contributor_window, self.annuitant_window
-        shared = Window(max(one.first_day, other.first_day), min(one.last_day, other.last_day))
-        return observed(self.active + self.in_care, shared)
+        """All lives, over the period that both windows share."""
+        return observed(self.active + self.in_care, self.shared_window)
 
     @cached_property
     def claimants(self) -> Ints:

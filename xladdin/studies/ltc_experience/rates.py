@@ -9,7 +9,7 @@ import numpy as np
 from xladdin.core.arrays import Floats
 from xladdin.core.experience import exposure
 from xladdin.core.experience.exposure import Experience
-from xladdin.core.experience.stays import DAYS_A_YEAR, Cause
+from xladdin.core.experience.stays import DAYS_A_YEAR, Cause, observed
 from xladdin.report.model import COUNT, GENERAL, MONEY, PRECISE, WHOLE, Column, Table
 from xladdin.studies.ltc_experience.groups import Group, sparse
 
@@ -56,8 +56,11 @@ def by_duration(groups: Sequence[Group], confidence: float) -> Table:
 
 def by_year(group: Group) -> list[Table]:
     """The two tables that the study biometric-trends takes."""
-    active, in_care, edges = group.portfolio.active, group.portfolio.in_care, group.edges
-    years = exposure.calendar_years(active + in_care)
+    portfolio, edges = group.portfolio, group.edges
+    active, in_care = (
+        observed(s, portfolio.shared_window) for s in (portfolio.active, portfolio.in_care)
+    )
+    years = exposure.calendar_years(portfolio.insured)
     labels = {"age": edges[:-1, None], "year": np.array(years)}
     deaths, entries = (exposure.by_year(active, c, edges, years) for c in (Cause.DEATH, Cause.CARE))
     exposed = _never_zero(Experience(deaths.events + entries.events, deaths.exposure))
@@ -78,7 +81,10 @@ def by_year(group: Group) -> list[Table]:
                 "deaths": seen.events,
             }
 
-    note = "As biometric-trends takes it. A cell with only stays of no length is given half a day."
+    note = (
+        "As biometric-trends takes it, over the period that both databases are observed in. A cell "
+        "with only stays of no length is given half a day."
+    )
     who = group.label.lower()
     return [
         Table(
