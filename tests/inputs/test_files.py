@@ -17,6 +17,7 @@ from xladdin.inputs.cells import ErrorValue
 from xladdin.inputs.columns import Columns
 from xladdin.inputs.files import limits, open_source
 from xladdin.inputs.files.sheet_xml import UNCALCULATED
+from xladdin.inputs.reading import noting
 from xladdin.inputs.records import Records
 
 TABLE = [["Âge", "Coût"], [60, 1200.5], [61, 1300.25]]
@@ -107,7 +108,9 @@ def workbooks(folder):
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
 def test_workbooks_keep_values_places_errors_and_the_date_system(workbooks, suffix):
     block = open_source(f"book.{suffix}; sheet=costs", workbooks)
-    assert costs(block) == [1200.5, 1300.25]
+    with noting() as notes:
+        assert costs(block) == [1200.5, 1300.25]
+    assert ("error cells" in notes[0]) == (suffix == "xls")
     error = None if suffix == "xls" else ErrorValue("#DIV/0!")
     assert block.rows[1] == [None, error, 2, None, date(2024, 2, 1)]
     assert block.sheets[0].options["date_system"] == "1904"

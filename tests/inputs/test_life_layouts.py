@@ -52,6 +52,7 @@ LAYOUTS = [
     "indicator,age,value,decimals | qx,60,0.004,3 | qx,61,0.005,3 | qx,62,0.008,3 | "
     "ex,60,25,0 | ex,61,24,0 | ex,62,23,0",
     "Age;TF 00-02 | 60;1000000 | 61;996000 | 62;991020 | 63;983091,84",
+    "Isle of Man | age,qx | 60,0.004 | 61,0.005 | 62,0.008",
     ",age,qx | 0,60,0.004 | 1,61,0.005 | 2,62,0.008",
     "age,1000 qx | 60,4 | 61,5 | 62,8",
     "age,qx | ,‰ | 60,4 |  | 61,5 | age,qx | 62,8 | Total,17",
@@ -75,6 +76,7 @@ def test_layouts(tmp_path, text):
         (LAYOUTS[7], r"year \(2020 or 2021\)"),
         (",,Men,,Women | age,qx,ex,qx,ex | 60,0.1,9,0.2,9 | 61,0.1,8,0.2,8", "choose column"),
         ("age,qx | 60,0,004 | 61,0,005", "more values than the header"),
+        ("Belgium, 2021, provisional | age,qx | 60,0,004", "more values than the header"),
         ("age qx lx | 60 0.1 9 | 61 8 | 62 0.1 7", "2 values where the others have 3"),
         ("age,qx | 60,0.004 | 62,0.008", "age 61 is missing"),
         ("age,qx | 60,0.004 | 60,0.008", "age 60 comes twice"),

@@ -118,6 +118,21 @@ def test_day_numbers_of_four_digits_are_dates_and_years_are_not(tmp_path):
     assert records.bad.tolist() == [False, True]
 
 
+def test_labels_and_blank_or_impossible_days(tmp_path):
+    text = "product,a,b,c\nA,2020-01-01,,0020-01-01\n A ,,,2020-01-01\n,2020-01-02,,2020-01-01\n"
+    records = Records.find(text_file(tmp_path, text), ["product", "a", "b", "c"])
+    names, index = records.labels("product")
+    assert (names, index.tolist(), records.bad.tolist()) == (["A", ""], [0, 0, 1], [0, 0, 1])
+    assert records.dates("b", optional=True).tolist() == [None] * 3
+    assert records.dates("a").tolist() == [date(2020, 1, 1), None, date(2020, 1, 2)]
+    assert records.dates("c", optional=True).tolist()[0] is None
+    assert [cause[:9] for cause in records.causes().values()] == [
+        'c is "002',
+        "a is blan",
+        "product i",
+    ]
+
+
 def test_words_flags_and_defaults():
     rows = [["id", "state", "paid", "count"], [1.0, "Ill ", True, None], [2.0, None, "no", 3]]
     records = Records.find(Block(rows, "members"), rows[0])

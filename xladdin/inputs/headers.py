@@ -7,8 +7,8 @@ from xladdin.inputs.words import key, normalise
 
 # Other names for a column. A parser's own name for it always comes first.
 SYNONYMS = {
-    "age": "x, ages, age group, age band, age x, attained age, exact age, âge exact, âge révolu, leeftijd, "
-    "exacte leeftijd, alter, lebensalter, vollendetes alter, anb, alb",
+    "age": "x, ages, age group, age band, age x, attained age, exact age, âge exact, âge révolu, "
+    "leeftijd, exacte leeftijd, alter, lebensalter, vollendetes alter, anb, alb",
     "year": "calendar year, années, année, jaar, kalenderjaar, jahr, kalenderjahr",
     "sex": "gender, sexe, geslacht, geschlecht",
     "mortality": "qx, q, mortality rate, mortalité, taux de mortalité, sterfte, sterftekans, "

@@ -62,17 +62,12 @@ def _mortality(block: Block) -> Mortality:
 
 def read_generations(block: Block) -> Mortality:
     """As `read_mortality`, but a grid of ages by years is read whole."""
-    if (
-        block.is_single
-        or {"year", "column", "measure"} & set(block.options)
-        or read_document(block)
-    ):
-        return read_mortality(block)
-    if not _is_grid_by_year(block):
+    one_is_chosen = {"year", "column", "measure", "scale"} & set(block.options)
+    if block.is_single or one_is_chosen or read_document(block) or not _is_grid_by_year(block):
         return read_mortality(block)
     columns = Columns.find(block, ["age"])
     titles = " ".join(map(joined, columns.block.head[: columns.header.row]))
-    if measure_in(titles) == "mx" or stated_scale(titles) != 1 or "scale" in block.options:
+    if measure_in(titles) == "mx" or stated_scale(titles) != 1:
         return read_mortality(block)  # which knows such rates, one year at a time
     table = generational(_by_year(columns, NON_NEGATIVE, np.nan))
     if not table.by_birth:

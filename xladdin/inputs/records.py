@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from xladdin.core.arrays import Bools, Floats
+from xladdin.core.arrays import Bools, Floats, Ints
 from xladdin.errors import MOST_PROBLEMS_SHOWN, InputError, Problem, Where
 from xladdin.inputs.cells import (
     HEAD_ROWS,
@@ -20,7 +20,8 @@ from xladdin.inputs.cells import (
     is_blank,
     to_text,
 )
-from xladdin.inputs.dates import date_orders, is_half_converted, read_date
+from xladdin.inputs.dates import YEARS, date_orders, is_half_converted, read_date
+from xladdin.inputs.files.bulk import Dates as Dates
 from xladdin.inputs.files.bulk import LongColumn, Texts
 from xladdin.inputs.layout.body import OVERLONG, Body, read_body
 from xladdin.inputs.layout.header import Header, find_header
@@ -31,9 +32,9 @@ from xladdin.inputs.reading import note
 from xladdin.inputs.values import ANY, Bounds, read_flag, read_sex, read_word
 
 Cause = str | Callable[[int], str]
-Dates = NDArray[np.datetime64]
 Words = NDArray[np.str_]
 
+_EARLIEST = np.datetime64(f"{YEARS.start}-01-01")
 _NO_DATE = np.iinfo(np.int64).min
 _DAY_ZERO = date(1970, 1, 1).toordinal()
 
@@ -97,6 +98,12 @@ class Records:
 
     def dates(self, name: str, optional: bool = False) -> Dates:
         """Days; with `optional`, a blank is NaT and no fault."""
+        days = self._column(name).plain_dates()
+        if (
+            days is not None
+            and not ((days < _EARLIEST) if optional else ~(days >= _EARLIEST)).any()
+        ):
+            return days
         cells, _ = self._column(name).distinct()
         order = self._date_order(name, cells)
         system = self.header.block.options.get("date_system", "1900")
@@ -127,6 +134,18 @@ class Records:
         if not optional:
             self.reject(self._column(name).blanks(), name, f"{name} is blank")
         return texts
+
+    def labels(self, name: str, optional: bool = False) -> tuple[list[str], Ints]:
+        """For texts that repeat: the different ones, and which of them each row holds."""
+        cells, index = self._column(name).distinct()
+        texts = ["" if isinstance(cell, ErrorValue) else to_text(cell) for cell in cells]
+        faults = [
+            isinstance(cell, ErrorValue) or (not optional and is_blank(cell)) for cell in cells
+        ]
+        cause = Unreadable("a name is wanted")
+        self.reject(np.array(faults)[index], name, lambda row: cause.about(name, cells[index[row]]))
+        codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+        return list(codes), np.array([codes[text] for text in texts], dtype=np.int64)[index]
 
     def reject(self, rows: Bools, name: str, cause: Cause) -> None:
         """Mark these rows as bad, at the column `name`. `cause` is a text, or gives a row's."""
@@ -165,7 +184,7 @@ class Records:
         read: Callable[[Cell], object],
         failed: object,
         dtype: DTypeLike,
-        rows: NDArray[np.int64] | None = None,
+        rows: Ints | None = None,
     ) -> tuple[NDArray[Any], Bools]:
         """The values of `rows`, each distinct cell read once, and which of all rows failed."""
         cells, index = (

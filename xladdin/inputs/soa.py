@@ -1,17 +1,17 @@
 """A user's own download from the Society of Actuaries: XTbML, or its export as CSV or a sheet."""
 
-from collections.abc import Sequence
-from itertools import takewhile
+from collections.abc import Mapping, Sequence
+from itertools import product, takewhile
 
 from xladdin.errors import InputError
-from xladdin.inputs.cells import Block, Cell, is_blank, shown, to_text
+from xladdin.inputs.cells import Block, Cell, is_blank, to_text
 from xladdin.inputs.files import FileBlock
 from xladdin.inputs.layout.labels import sex_in
 from xladdin.inputs.layout.notation import decimal_of
 from xladdin.inputs.layout.options import picks
 from xladdin.inputs.numerals import is_number, read_number
 from xladdin.inputs.reading import note
-from xladdin.inputs.values import Bounds, to_number
+from xladdin.inputs.values import ANY, Bounds, to_number
 from xladdin.inputs.words import key
 from xladdin.inputs.xtbml import BY_AGE_ALONE, Document, Part, read_xtbml
 
@@ -65,32 +65,26 @@ def _exported(sheet: Block) -> Document:
     return Document(name, kind, parts, sheet.where)
 
 
-def _part(sheet: Block, top: int, about: dict[str, Cell]) -> Part:
-    def number(row: int, column: int) -> float:
-        cell = sheet.cell(row, column)
-        return to_number(
-            read_number(cell, decimal) if is_number(cell) else cell, sheet.place(row, column)
-        )
-
-    def index(row: int, column: int) -> int:
-        return int(to_number(sheet.cell(row, column), sheet.place(row, column), _INDEX))
-
-    below = takewhile(
-        lambda at: _label(sheet.rows[at]) != "table#", range(top + 1, len(sheet.rows))
-    )
-    rows = [row for row in below if any(map(is_number, sheet.rows[row]))]
+def _part(sheet: Block, top: int, about: Mapping[str, Cell]) -> Part:
+    later = range(top + 1, len(sheet.rows))
+    own = takewhile(lambda row: _label(sheet.rows[row]) != "table#", later)
+    rows = [row for row in own if any(map(is_number, sheet.rows[row]))]
     columns = [at for at, cell in enumerate(sheet.rows[top]) if at and not is_blank(cell)]
     decimal = decimal_of(sheet, [cell for row in rows for cell in sheet.rows[row]]) or "."
     scale = 10 ** to_number(about.get("scalingfactor") or 0, sheet.where, Bounds(-9, 9))
-    cells = {
-        (index(row, 0), index(top, at) if len(columns) > 1 else BY_AGE_ALONE): number(row, at)
-        / scale
-        for row in rows
-        for at in columns
-        if not is_blank(sheet.cell(row, at))
-    }
-    last = about.get("maxscalevalue")
-    if not cells or (is_number(last) and index(rows[-1], 0) < read_number(last, ".")):
-        message = f"the table stops before {shown(last)}, its stated end; download it again"
+
+    def number(row: int, column: int, bounds: Bounds = ANY) -> float:
+        cell = sheet.cell(row, column)
+        plain = read_number(cell, decimal) if is_number(cell) else cell
+        return to_number(plain, sheet.place(row, column), bounds)
+
+    cells = {}
+    for row, column in product(rows, columns):
+        if not is_blank(sheet.cell(row, column)):
+            across = number(top, column, _INDEX) if len(columns) > 1 else BY_AGE_ALONE
+            cells[int(number(row, 0, _INDEX)), int(across)] = number(row, column) / scale
+    end = about.get("maxscalevalue")
+    if not cells or (is_number(end) and number(rows[-1], 0) < read_number(end, ".")):
+        message = "the table stops before its stated end; download it again"
         raise InputError(message, sheet.place(max(rows, default=top), 0))
     return Part.of(to_text(about.get("tabledescription")), cells)

@@ -14,6 +14,7 @@ from xladdin.core.arrays import Bools, Floats, Ints, floats
 from xladdin.inputs.cells import Block, Cell, is_blank
 
 Arrow = Any  # a pyarrow array; the library has no type annotations
+Dates = NDArray[np.datetime64]
 Texts = NDArray[np.object_]
 
 _PLAIN_NUMBERS = {
@@ -35,6 +36,9 @@ class LongColumn(Protocol):
 
     def plain_numbers(self, decimal: str) -> Floats:
         """The numbers that need no interpreting; elsewhere, a value that is not finite."""
+
+    def plain_dates(self) -> Dates | None:
+        """The days, with NaT for a blank, if all are dates or written as 2024-12-31."""
 
     def plain_texts(self) -> Texts | None:
         """The cells without surrounding spaces, if all are text."""
@@ -60,6 +64,9 @@ class ListColumn:
 
     def plain_numbers(self, decimal: str) -> Floats:
         return floats([cell if isinstance(cell, float) else np.nan for cell in self.values])
+
+    def plain_dates(self) -> Dates | None:
+        return None
 
     def plain_texts(self) -> Texts | None:
         return None
@@ -108,6 +115,20 @@ class ArrowColumn:
         plain = compute.match_substring_regex(self._trimmed, _PLAIN_NUMBERS[decimal])
         texts = compute.if_else(plain, self._trimmed, None)
         return _to_floats(compute.replace_substring(texts, ",", ".") if decimal == "," else texts)
+
+    def plain_dates(self) -> Dates | None:
+        import pyarrow as pa
+        from pyarrow import compute
+
+        array = self.array
+        if self._is_text:
+            array = compute.if_else(compute.equal(array, ""), None, array)
+        elif not pa.types.is_date(array.type):
+            return None
+        try:
+            return np.array(array.cast(pa.date32()), dtype="datetime64[D]")
+        except pa.ArrowInvalid:
+            return None
 
     def plain_texts(self) -> Texts | None:
         return np.asarray(self._trimmed, dtype=object) if self._is_text else None

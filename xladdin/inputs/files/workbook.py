@@ -15,9 +15,14 @@ from xladdin.inputs.cells import Block, Cell, Rows
 from xladdin.inputs.files import limits
 from xladdin.inputs.files.formats import DAMAGED, ENCRYPTED, Format, opening
 from xladdin.inputs.files.sheet_xml import Survey, attributes, survey_ods, survey_xlsx
+from xladdin.inputs.reading import note
 
 # The record of an xls file that sets the 1904 date system, and the start of the record after it.
 _XLS_1904 = b"\x22\x00\x02\x00\x01\x00\x0e\x00\x02\x00"
+# An error typed into a cell of an xls file, or stored as a formula's result.
+_XLS_ERROR = re.compile(
+    rb"\x05\x02\x08\x00.{7}\x01|\x06\x00.{8}\x02\x00.\x00\x00\x00\xff\xff", re.DOTALL
+)
 _ODS_1904 = re.compile(rb"null-date[^>]*1904-01-01")
 
 
@@ -34,6 +39,8 @@ class Workbook:
             # calamine parses all of an ods file at once, so its limits come first.
             self._ods_surveys = self._survey_ods() if format == "ods" else {}
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(self._data))
+        if format == "xls" and _XLS_ERROR.search(self._data):
+            note(f"{path.name}: it has error cells, which in xls read as blanks; save it as xlsx")
         sheets = [one for one in self._book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
         self.sheet_names = [sheet.name for sheet in sheets]
         self.visible = [one.name for one in sheets if one.visible == SheetVisibleEnum.Visible]

@@ -12,6 +12,10 @@ from xladdin.inputs.words import BOTH_SEXES, MISSING, SEXES, key, normalise
 _YEARS = re.compile(r"(?<![\d.,])((?:1[6-9]|2[0-2])\d\d)(?: ?[-/\u2013] ?(\d{4}|\d\d))?(?![.,]?\d)")
 
 
+# In running text these are as likely a symbol, or the Isle of Man.
+_SHORT = {word for word in SEXES if len(word) == 1} | {"man"}
+
+
 def is_value(cell: Cell) -> bool:
     """Whether a cell is a number, an age or a date, and so no label."""
     if not isinstance(cell, str):
@@ -36,7 +40,7 @@ def words_of(text: str) -> list[str]:
 def sex_in(text: str, initials: bool = False) -> str:
     """The one sex that a text names, or "both" for a total. "M" counts only with `initials`."""
     words = words_of(re.sub(r"(?i)\bm ?[(_] ?x", "", text))
-    sexes = {SEXES[word] for word in words if word in SEXES and (initials or len(word) > 1)}
+    sexes = {SEXES[word] for word in words if word in SEXES and (initials or word not in _SHORT)}
     if len(sexes) == 1:
         return sexes.pop()
     return "both" if any(word in BOTH_SEXES for word in words) else ""

@@ -1,7 +1,7 @@
 """The long layout, in which columns such as sex and year tell several tables apart."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from xladdin.errors import InputError
 from xladdin.inputs.cells import Block, Cell, is_blank, to_text
@@ -18,11 +18,28 @@ _YEAR_HEADERS = ("period", "periode", "perioden", "refdate", "time", "timeperiod
 def groups_of(
     sheet: Block, run: Run, headers: Sequence[str], span: range
 ) -> tuple[list[int], list[tuple[dict[str, str], list[int]]]]:
-    """The columns that tell the tables of a long layout apart, and each table's keys and rows."""
+    """The columns that tell the tables apart, and each table's keys and rows."""
     rows = [at for at in run.rows if not _is_interruption(sheet.rows[at], run.column)]
+    keys = _keys(sheet, run, rows, {at: headers[at] for at in span if at != run.column})
+    groups = defaultdict(list)
+    for index, row in enumerate(rows):
+        groups[tuple((name, values[index]) for name, values in keys.values())].append(row)
+    longest = max(map(len, groups.values()), default=0)
+    for shared, few in groups.items():
+        # A slip in the key of a first or last row would cut that row off without a trace.
+        if len(few) == 1 and longest > 10:
+            values = listed((f'{name} "{value}"' for name, value in shared), "and")
+            raise InputError(f"no other row has {values}", sheet.place(few[0], min(keys)))
+    return list(keys), [(dict(shared), rows) for shared, rows in groups.items()]
+
+
+def _keys(
+    sheet: Block, run: Run, rows: Sequence[int], headers: Mapping[int, str]
+) -> dict[int, tuple[str, list[str]]]:
+    """The name and values of sex, of year, and of other columns for as long as ages repeat."""
     seen: list[tuple[Cell, ...]] = [(sheet.cell(row, run.column),) for row in rows]
-    keys: dict[int, tuple[str, list[str]]] = {}
-    names = {at: _key_name(headers[at]) for at in span if at != run.column}
+    names = {at: _key_name(header) for at, header in headers.items()}
+    keys = {}
     for at in sorted(names, key=lambda at: names[at] not in ("sex", "year")):
         is_needed = len(set(seen)) < 0.8 * len(rows) and measure_in(headers[at]) in ("", OTHER)
         if names[at] not in ("sex", "year") and not is_needed:
@@ -36,16 +53,7 @@ def groups_of(
             name = names[at] or ("sex" if sex_in(to_text(cells[0]), initials=True) else "group")
             spellings = {cell: spelling(name, cell) for cell in set(cells)}
             keys[at], seen = (name, [spellings[cell] for cell in cells]), finer
-    groups = defaultdict(list)
-    for index, row in enumerate(rows):
-        groups[tuple((name, values[index]) for name, values in keys.values())].append(row)
-    longest = max(map(len, groups.values()), default=0)
-    for shared, few in groups.items():
-        # A slip in the key of a first or last row would cut that row off without a trace.
-        if len(few) == 1 and longest > 10:
-            values = listed((f'{name} "{value}"' for name, value in shared), "and")
-            raise InputError(f"no other row has {values}", sheet.place(few[0], min(keys)))
-    return list(keys), [(dict(shared), rows) for shared, rows in groups.items()]
+    return keys
 
 
 def _key_name(header: str) -> str:
@@ -71,6 +79,6 @@ def _filled_down(cells: list[Cell]) -> list[Cell]:
 def _is_interruption(row: Sequence[Cell], age_column: int) -> bool:
     """A blank row, or a header that comes again."""
     age = row[age_column] if age_column < len(row) else None
-    return not is_value(age) and (
-        bool(likeness(to_text(age), "age")) or not any(map(is_value, row))
-    )
+    if is_value(age):
+        return False
+    return bool(likeness(to_text(age), "age")) or not any(map(is_value, row))

@@ -39,7 +39,7 @@ class Series:
     titles: Sequence[str]
     keys: Mapping[str, str]
     headers: Sequence[Cell]
-    width: int  # of its widest header row
+    width: int  # of its header, which no line of a text file should pass
 
     @property
     def cells(self) -> list[Cell]:
@@ -73,14 +73,11 @@ class Series:
     @cached_property
     def is_abridged(self) -> bool:
         """Whether its ages are bands, or the starts of the usual bands: 0, 1, 5, 10 and so on."""
-        bands = [
-            band for row in self.rows if (band := band_of(self.sheet.cell(row, self.run.column)))
-        ]
+        cells = (self.sheet.cell(row, self.run.column) for row in self.rows)
+        bands = without_overlap(list(filter(None, map(band_of, cells))))
         starts = sorted({band.first for band in bands} - {1})
-        by_fives = len(starts) > 4 and all(
-            after - before == 5 for before, after in pairwise(starts)
-        )
-        return by_fives or any(band.width > 1 for band in without_overlap(bands))
+        steps = {after - before for before, after in pairwise(starts)}
+        return (len(starts) > 4 and steps == {5}) or any(band.width > 1 for band in bands)
 
     @cached_property
     def measure(self) -> str:
@@ -109,7 +106,7 @@ class Series:
 
 
 def _sex_of(label: str) -> str:
-    return sex_in(label, initials=len(label) == 1)
+    return sex_in(label, initials=len(label) <= 3)
 
 
 def _first(find: Callable[[str], str], texts: Sequence[str]) -> str:
@@ -150,7 +147,9 @@ def _series_of(
 ) -> Iterator[Series]:
     headers = [sheet.rows[at] for at in above if not _is_title(sheet.rows[at], run.column)]
     own = [to_text(cell) for cell in headers[0]] if headers else []
-    width = max(map(len, headers), default=span.stop)
+    # A title's commas make no columns, so only the rows that head the ages or the values count.
+    proper = [row for row in headers[1:] if likeness(joined(row[run.column :][:1]), "age")]
+    width = max(map(len, [*headers[:1], *proper]), default=span.stop)
     own += [""] * (span.stop - len(own))
     upper = [spread(row, own, span.start, span.stop) for row in headers[1:]]
     titles = _titles(sheet, run, above)
