@@ -113,7 +113,7 @@ class Sheet:
             series = f"(1-EXP(-{rate}*{whole}))/(1-EXP(-{rate}/{{@frequency}}))/{{@frequency}}"
             worth = f"IF(ABS({rate})<{{tiny}},{due},{series}+({due}-{whole})*EXP(-{rate}*{whole}))"
         self.column(
-            name, f"{label}: value", f"{kept}*EXP(-{rate}*({first}-[start]))*{worth}", "6.6"
+            name, f"{label}: value", f"{kept}*EXP(-{rate}*({first}-[start]))*{worth}", "section 6.6"
         )
 
     def paid_by_exit(self, name: str, label: str, stream: str, rate: str) -> None:

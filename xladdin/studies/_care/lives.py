@@ -44,13 +44,15 @@ def state_active_life(c: Contract, now: str, also_cut_at: str = "0") -> Sheet:
     """A sheet whose columns benefits, premiums, refundable and refunds are values at `now`."""
     product = c.plan.product
     rows = _cuts(c, now, also_cut_at)
-    sheet = c.sheet("active", "An active life, from one cut to the next", rows)
+    note = "The columns suit this kind of product. Rows of no length are spare, for an edited age."
+    sheet = c.sheet("active", "An active life, from one cut to the next", rows, note)
     sheet.column("start", "From policy time", f"IF([#]=0,{now},[end-1])", "", FACTOR)
     last = "month" if product.acceleration == "all" else "term"
     sheet.column("end", "To", f"SMALL({{@cuts.birthday:{last}}},[#]+1)", "", FACTOR)
     sheet.column("length", "Years", "[end]-[start]", "", FACTOR)
     age = "MIN(INT({@age_at_issue}+([start]+[end])/2),{@omega}-1)"
-    sheet.column("row", "Row of the basis", f"{age}-MIN({{basis.age}})+1", "", WHOLE)
+    sheet.column("age", "Age", age, "", WHOLE)
+    sheet.column("row", "Row of the basis", "[age]-MIN({basis.age})+1", "", WHOLE)
     sheet.column("incidence", "Incidence", "INDEX({basis.incidence},[row])")
     sheet.column("mortality", "Mortality", "INDEX({basis.mortality},[row])")
     sheet.column("rate", "Exits and interest", "[incidence]+[mortality]+{force}")
@@ -59,9 +61,11 @@ def state_active_life(c: Contract, now: str, also_cut_at: str = "0") -> Sheet:
     sheet.stream("premiums", "Premium of 1", "0", "{@premium_term}", "[rate]", "[kept]")
     if product.refund_in_waiting:
         entries = f"(1-[covered])*[incidence]*[kept]*{certain('[length]', '[rate]')}"
-        sheet.column("refundable", "Refund of 1", entries, "6.8.2")
+        sheet.column("refundable", "Refund of 1", entries, "section 6.8.2")
         sheet.paid_by_exit("to_refund", "Premiums paid by entry", "premiums", "[rate]")
-        sheet.column("refunds", "Refund of premiums of 1", "[refundable]*[to_refund]", "6.8.2")
+        sheet.column(
+            "refunds", "Refund of premiums of 1", "[refundable]*[to_refund]", "section 6.8.2"
+        )
     _benefits(sheet)
     _claims(c, rows)
     return sheet
@@ -116,7 +120,10 @@ def _benefits(sheet: Sheet) -> None:
     sheet.column("net_rate", "Exits and net interest", "[incidence]+[mortality]+{@net_force}")
     sheet.column("indexed", "Active, discounted, grown", "[kept]*(1+{@growth})^[start]")
     sheet.column(
-        "exposure", "Annuity in the row", f"[indexed]*{certain('[length]', '[net_rate]')}", "6.6"
+        "exposure",
+        "Annuity in the row",
+        f"[indexed]*{certain('[length]', '[net_rate]')}",
+        "section 6.6",
     )
     pensions, on_death = "", "{@death_benefit}"
     if product.pension:
@@ -129,12 +136,14 @@ def _benefits(sheet: Sheet) -> None:
             ("on_death", "Death benefit left", "{@death_benefit}"),
             ("at_entry", "Left on entry into care", "{@care_death_benefit}"),
         ):
-            sheet.column(name, label, f"MAX({amount}-{{@pension}}*[received],0)", "6.9.3", MONEY)
+            sheet.column(
+                name, label, f"MAX({amount}-{{@pension}}*[received],0)", "section 6.9.3", MONEY
+            )
         on_death = "[on_death]"
     claim = "{@entry_lump_sum}+SUMIF({@claims.piece},[#]+1,{@claims.value})"
     sheet.column("claim", "Value of a claim", claim, "", MONEY)
     exits = f"[exposure]*([covered]*[incidence]*[claim]+[mortality]*{on_death})"
-    sheet.column("benefits", "Benefits", exits + pensions, "6.5", MONEY)
+    sheet.column("benefits", "Benefits", exits + pensions, "section 6.5", MONEY)
 
 
 def _claims(c: Contract, pieces: int) -> None:
@@ -174,12 +183,14 @@ def _bands(sheet: Sheet, row: str, duration: str, at_entry: str) -> None:
     stop = used_up if product.acceleration == "capped" else "{for_life}"
     sheet.stream("annuity", "Annuity of 1", "{@deferred}", stop, "[rate]", "[kept]")
     deaths = f"[mortality]*[kept]*{certain('([end]-[start])', '[rate]')}"
-    sheet.column("deaths", "Insurance of 1", deaths, "6.7")
+    sheet.column("deaths", "Insurance of 1", deaths, "section 6.7")
     death_value = f"{at_entry}*[deaths]"
     if product.acceleration != "none":
         sheet.stream("advance", "Advance of 1", "{@deferred}", used_up, "[rate]", "[kept]")
         lost = "[mortality]/[rate]*([advance]-[advance_due]*[left])"
         cancelled = f"[advance_paid]*[deaths]+IF([mortality]=0,0,{lost})"
-        sheet.column("cancelled", "Insurance cancelled", cancelled, "6.9.4")
+        sheet.column("cancelled", "Insurance cancelled", cancelled, "section 6.9.4")
         death_value += "-{@care_annuity}*[cancelled]"
-    sheet.column("value", "Benefits", f"{{@care_annuity}}*[annuity]+{death_value}", "6.10", MONEY)
+    sheet.column(
+        "value", "Benefits", f"{{@care_annuity}}*[annuity]+{death_value}", "section 6.10", MONEY
+    )

@@ -47,7 +47,7 @@ def _active_life(c: Contract) -> list[str]:
     c.value("single_premium", "Single premium", f"SUM({{active.benefits}}){single}", MONEY)
     c.value("level_premium", "Level premium", f"SUM({{active.benefits}})/{level}", MONEY)
     premiums = f"{{{c.plan.payment}_premium}}*{lives.net_premiums(c, '[{}]'.format)}"
-    sheet.column("loss", "Benefits less premiums", f"[benefits]-{premiums}", "6.10", MONEY)
+    sheet.column("loss", "Benefits less premiums", f"[benefits]-{premiums}", "section 6.10", MONEY)
     kept = "EXP(-SUMPRODUCT({active.rate},{active.length},1-{active.ahead}))"
     c.value("kept_to_time", "Active at the time, discounted", kept)
     reserve = "SUMPRODUCT({active.loss},{active.ahead})/{kept_to_time}"
