@@ -1,7 +1,7 @@
 """Long lists, such as policies and claims, whose bad rows are set aside with their causes."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from typing import Any, Self
 
@@ -29,7 +29,7 @@ from xladdin.inputs.layout.labels import is_missing
 from xladdin.inputs.layout.notation import Notation, decimal_of, scale_of
 from xladdin.inputs.numerals import decimal_marks, is_number
 from xladdin.inputs.reading import note
-from xladdin.inputs.values import ANY, Bounds, read_sex
+from xladdin.inputs.values import ANY, Bounds, read_flag, read_sex, read_word
 
 Cause = str | Callable[[int], str]
 Words = NDArray[np.str_]
@@ -119,6 +119,13 @@ class Records:
 
     def sexes(self, name: str) -> Words:
         return self._convert(name, read_sex, "", str)[0]
+
+    def words(self, name: str, choices: Iterable[str], blank: str | None = None) -> Words:
+        words = list(choices)
+        return self._convert(name, _or(blank, lambda cell: read_word(cell, words)), "", str)[0]
+
+    def flags(self, name: str, blank: bool | None = None) -> Bools:
+        return self._convert(name, _or(blank, read_flag), False, bool)[0]
 
     def texts(self, name: str, optional: bool = False) -> Texts:
         texts = self._column(name).plain_texts()
@@ -221,6 +228,10 @@ class Records:
         order = orders.pop()
         note(f"{self.header.block.title}: {name} is in the order {order}, as its dates prove")
         return order
+
+
+def _or(blank: object, read: Callable[[Cell], object]) -> Callable[[Cell], object]:
+    return read if blank is None else lambda cell: blank if is_blank(cell) else read(cell)
 
 
 def _read_text(cell: Cell) -> str:

@@ -75,7 +75,7 @@ RATE = Bounds(
 )
 
 
-def _read_word(cell: Cell, choices: Iterable[Word]) -> Word:
+def read_word(cell: Cell, choices: Iterable[Word]) -> Word:
     by_key = {key(choice): choice for choice in choices}
     if (found := key(to_text(cell))) not in by_key:
         raise Unreadable(listed(f'"{choice}"' for choice in by_key.values()) + " is wanted")
@@ -90,7 +90,7 @@ def read_sex(cell: Cell) -> Sex:
     return "male" if sex == "male" else "female"
 
 
-def _read_flag(cell: Cell) -> bool:
+def read_flag(cell: Cell) -> bool:
     flag = FLAGS.get(normalise(to_text(cell)))
     if flag is None:
         raise Unreadable('"yes" or "no" is wanted')
@@ -106,7 +106,7 @@ def to_number(cell: Cell, where: Where, bounds: Bounds = ANY, what: str = "") ->
 
 def to_word(cell: Cell, where: Where, choices: Iterable[Word]) -> Word:
     """The choice that the cell spells, whatever its case, spaces and hyphens."""
-    return _read(lambda cell: _read_word(cell, choices), cell, where)
+    return _read(lambda cell: read_word(cell, choices), cell, where)
 
 
 def to_sex(cell: Cell, where: Where) -> Sex:
@@ -118,7 +118,7 @@ def to_date(cell: Cell, where: Where) -> date:
 
 
 def to_flag(cell: Cell, where: Where) -> bool:
-    return _read(_read_flag, cell, where)
+    return _read(read_flag, cell, where)
 
 
 def _read(read: Callable[[Cell], Value], cell: Cell, where: Where, what: str = "") -> Value:
