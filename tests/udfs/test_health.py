@@ -199,3 +199,9 @@ def test_a_stable_portfolios_factor_settles():
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         udfs.XA_PREMIUM_UPDATE(*arguments)
+
+
+def test_a_basis_may_be_in_bands_or_upside_down():
+    single = [["age", "mortality", "cost"], [60, 0.1, 5], [61, 0.1, 5], [62, 0.3, 9]]
+    banded = [single[0], ["62+", 0.3, 9], ["60-61", 0.1, 5]]
+    assert udfs.XA_HEALTH_PREMIUM(banded, 60, 0.02) == udfs.XA_HEALTH_PREMIUM(single, 60, 0.02)

@@ -1,5 +1,7 @@
 """Health bases, tariffs, cost curves, observed inflation and entrants."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from xladdin.core.arrays import Ints
@@ -9,7 +11,6 @@ from xladdin.core.health.joining import CostCurve
 from xladdin.core.health.portfolio import Entrants
 from xladdin.errors import InputError, Problems
 from xladdin.inputs import parsers
-from xladdin.inputs.ages import read_band
 from xladdin.inputs.cells import Block, Unreadable
 from xladdin.inputs.columns import Columns
 from xladdin.inputs.values import NON_NEGATIVE, POSITIVE, PROBABILITY, RATE, WHOLE_AGE, Bounds
@@ -34,12 +35,12 @@ def read_basis_or_tariff(block: Block) -> HealthBasis | Tariff:
         block, ["age", "mortality", "cost"]
     ):
         return read_basis(block)
-    columns = Columns.find(block, ["age", "premium"])
+    columns = Columns.find(block, ["age", "premium"]).by_age()
     return Tariff(int(columns.ages()[0]), columns.numbers("premium", POSITIVE))
 
 
 def _basis(block: Block, short_costs: bool) -> HealthBasis:
-    columns = Columns.find(block, ["age", "mortality", "cost"], ["lapse"])
+    columns = Columns.find(block, ["age", "mortality", "cost"], ["lapse"]).by_age()
     problems, found = Problems(), {"lapse": np.zeros(len(columns))}
     with problems.catching():
         first_age = int(columns.ages()[0])
@@ -65,7 +66,7 @@ def _basis(block: Block, short_costs: bool) -> HealthBasis:
 
 def read_cost_curve(block: Block) -> CostCurve:
     columns = Columns.find(block, ["age", "cost"])
-    ages, last = _classes(columns), read_band(columns.cells("age")[-1])
+    ages, last = _classes(columns), columns.bands("age")[-1]
     last_age = int(last.last) if np.isfinite(last.last) else last.first
     return CostCurve(ages, columns.numbers("cost", NON_NEGATIVE), last_age)
 
@@ -118,15 +119,11 @@ def read_entrants(block: Block) -> Entrants:
 
 def _classes(columns: Columns) -> Ints:
     """The first age of each row, which may be a band such as "20-34" or "65+"."""
-    ages: list[int] = []
-    expected = None
-    for row, cell in enumerate(columns.cells("age")):
-        try:
-            band = read_band(cell)
-            if (ages and band.first <= ages[-1]) or expected not in (None, band.first):
-                raise Unreadable("the ages must rise, with no gap or overlap between bands")
-        except Unreadable as cause:
-            raise InputError(cause.about("the age", cell), columns.place(row, "age")) from None
-        ages.append(band.first)
-        expected = band.last + 1 if band.last > band.first else None
-    return np.array(ages)
+    bands = columns.bands("age")
+    for row, (before, band) in enumerate(pairwise(bands), start=1):
+        if band.first <= before.last or before.first < before.last < band.first - 1:
+            message = "the ages must rise, with no gap or overlap between bands"
+            raise InputError(
+                f"age {band.first} is out of place; {message}", columns.place(row, "age")
+            )
+    return np.array([band.first for band in bands])
