@@ -20,7 +20,7 @@ from xladdin.core.experience.bootstrap import Pricing, bootstrap
 from xladdin.core.experience.curves import LAWS, as_perks
 from xladdin.core.experience.hazards import HAZARD_LAWS, HazardLikelihood
 from xladdin.core.experience.mixture_likelihood import MixtureLikelihood
-from xladdin.core.experience.mixtures import MODELS, first_guesses, next_smaller
+from xladdin.core.experience.mixtures import MODELS, first_guesses, parents
 from xladdin.core.experience.newton import Likelihood, Maximum, highest
 from xladdin.core.experience.portfolio import Portfolio
 from xladdin.core.experience.procedure import Estimate, Method, estimate
@@ -87,7 +87,7 @@ def plain_fits(lives: dict[str, Portfolio], nested: bool) -> None:
         likelihood = MixtureLikelihood.of(stays, plain_laws(portfolio.active, Cause.DEATH, nested))
         guess = first_guesses(stays.cause.sum() / stays.years)[0]
         for name, free in MODELS.items():
-            smaller = [tops[other] for other in next_smaller(name)]
+            smaller = [tops[other] for names in parents(name) for other in names]
             start = highest(smaller).point if smaller and nested else guess
             tops[name] = plain_maximum(likelihood.value, likelihood, start, free)
 

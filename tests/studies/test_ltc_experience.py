@@ -169,10 +169,13 @@ def test_bad_inputs(changes, message):
         run_study(STUDY, **changes)
 
 
-def test_missing_annuitants_are_warned_of():
-    report = run_study(STUDY, **QUICK, annuitants=example.annuitants()[:300])
-    assert any("enter care with no annuitant" in note for note in report.notes)
-    assert not any("no annuitant" in note for note in example_report().notes)
+def test_missing_annuitants_and_a_stale_date_of_extraction_are_warned_of():
+    changes = {"annuitants": example.annuitants()[:300], "extraction_date": date(2010, 6, 30)}
+    report = run_study(STUDY, **QUICK, **changes)
+    assert "Observation ends on 2009-06-30." in report.notes
+    for warning in ("enter care with no annuitant", "after the date of extraction"):
+        assert any(warning in note for note in report.notes)
+        assert not any(warning in note for note in example_report().notes)
 
 
 def test_the_audit_workbook_recalculates(tmp_path):

@@ -64,7 +64,7 @@ def fit_mixtures(
     fits = []
     for name in ranking.needed(MODELS, wanted, deaths):
         free = np.array(MODELS[name])
-        smaller = [tops[other] for other in next_smaller(name)]
+        smaller = [highest(tops[other] for other in names) for names in parents(name) if names]
         starts = np.unique([top.point for top in smaller] or guesses, axis=0)
         # The search from each start runs on the likeness, and only its winner on every stay.
         found = highest(maximise(likeness, start, free, ROUGH) for start in starts).point
@@ -76,12 +76,13 @@ def fit_mixtures(
     return ranking.ranked(fits, wanted, where)
 
 
-def next_smaller(name: str) -> list[str]:
+def parents(name: str) -> tuple[list[str], list[str]]:
+    """The models that are one step simpler in their law, and those that are in their share."""
     law, share = name.split(", ")
-    return [
-        *(f"{other}, {share}" for other in ranking.next_smaller(LAWS, law)),
-        *(f"{law}, {other}" for other in ranking.next_smaller(SHARES, share)),
-    ]
+    return (
+        [f"{other}, {share}" for other in ranking.next_smaller(LAWS, law)],
+        [f"{law}, {other}" for other in ranking.next_smaller(SHARES, share)],
+    )
 
 
 def first_guesses(crude_rate: float) -> list[Floats]:

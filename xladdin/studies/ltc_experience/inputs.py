@@ -177,6 +177,11 @@ class Inputs:
             "annuitants": Window(_day(self.care_first_date, -np.inf), last),
         }
 
+    def events_after_extraction(self, database: Database) -> int:
+        stays = database.stays[~database.records.bad]
+        is_late = stays.end > stays.age_on(_day(self.extraction_date, np.inf))
+        return int(np.count_nonzero(stays.cause[is_late]))
+
     @property
     def sexes(self) -> list[str]:
         """The sexes to fit apart, or the single word "all"."""

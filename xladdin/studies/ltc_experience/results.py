@@ -141,6 +141,8 @@ def _notes(inputs: Inputs) -> Iterator[str]:
     for name, database in inputs.databases.items():
         if rejected := int(database.records.bad.sum()):
             yield f"Rejected {name}: {rejected:,}. Record list gives each one's fault."
+        if late := inputs.events_after_extraction(database):
+            yield f"{late:,} {name} have an event after the date of extraction. Is that date right?"
     for sex in inputs.sexes:
         if example.is_reference(inputs.reference(sex)[1]):
             yield f"{LABELS[sex]}: the reference table is the template's illustrative one."
