@@ -22,6 +22,7 @@ from xladdin.studies._grids import RESIDUAL, blanked, long_columns, records, sur
 from xladdin.studies.cost_projection.inputs import Inputs
 
 FAN = tuple(range(5, 100, 5))
+FAN_HEADERS = tuple(f"p{level}" for level in FAN)
 SIGNIFICANT = "[>=100]#,##0.00;[<0.001]0.000E+00;0.00000"
 COST = "Cost a head"
 
@@ -100,7 +101,7 @@ def _fan_over_time(projection: Projection, bands: Percentiles, row: int) -> Tabl
         ),
     ]
     title = f"Percentiles of the cost at age {grid.ages.labels[row]}"
-    chart = _fan_chart(title, "Year", ["Observed", "Fitted"])
+    chart = Chart(title, "Year", ["Observed", "Fitted"], COST, points=["Observed"], fan=FAN_HEADERS)
     return Table("Fan by year", title, columns, "Each year's are found on their own.", [chart])
 
 
@@ -112,13 +113,8 @@ def _fan_by_age(projection: Projection, bands: Percentiles) -> Table:
         Column("Projected", projection.projected[:, -1], MONEY),
         *(Column(f"p{level}", values, MONEY) for level, values in fan),
     ]
-    chart = _fan_chart(title, "Age", [])
+    chart = Chart(title, "Age", ["Projected"], COST, fan=FAN_HEADERS)
     return Table("Fan by age", title, columns, "A band stands at its middle age.", [chart])
-
-
-def _fan_chart(title: str, x: str, others: list[str]) -> Chart:
-    drawn = ["p5", "p25", "p50", "p75", "p95"]
-    return Chart(title, x, [*others, *drawn], COST, dashed=["p5", "p95"], points=others[:1])
 
 
 def fitted(projection: Projection) -> list[Table]:
