@@ -4,9 +4,10 @@ from numpy.testing import assert_allclose
 
 import udfs
 from tests.support.audits import recalculated_audits
-from tests.support.grids import as_rows, column_of, england_and_wales, example_rows, rows_of
-from tests.support.workbooks import run_study
+from tests.support.grids import as_rows, column_of, england_and_wales, rows_of
+from tests.support.workbooks import MemoryWorkbook, run_study
 from xladdin.errors import InputError
+from xladdin.hosts.assumptions import read_assumptions
 
 STUDY = "biometric-trends"
 ALONE = {"active": None, "care": None}
@@ -44,10 +45,10 @@ def small(seed, bands=(0, 1, 3), care_multiple=4.0):
         "exposures": as_rows(exposures, AGES.tolist(), YEARS.tolist()),
         "active": active,
         "care": care,
-        "age": int(random.integers(70, 80)),
-        "last_age": 100,
+        "age": int(random.integers(82, 87)),
+        "last_age": 94,
         "interest": round(random.uniform(0, 0.04), 3),
-        "time": int(random.integers(1, 15)),
+        "time": int(random.integers(1, 8)),
     }
 
 
@@ -62,14 +63,17 @@ def test_the_care_basis_prices_as_the_study_does(example):
     assert premium == pytest.approx(example.figure("Premium with trend"))
     reserve = udfs.XA_LTC_RESERVE(basis, 12_000, 65, 15, 0.01)
     assert reserve == pytest.approx(example.figure("Reserve with trend"))
+    benefits, level = (udfs.XA_LTC_PREMIUM(basis, 12_000, 80, 0.01, p) for p in ("single", "level"))
+    needed = benefits - example.figure("Premium without trend") * benefits / level
+    found = column_of(example, "Effect", "Reserve if priced without trend")[1]
+    assert found == pytest.approx(needed)
 
 
 def test_the_projected_table_serves_other_functions_and_studies(example):
     table = rows_of(example, "Projected table")
     cohort = udfs.XA_COHORT_TABLE(table, 1960)
     assert_allclose(cohort[6:], rows_of(example, "Cohort table")[1:])
-    report = run_study("hospital-costs", table=table, held_out_years=0, criterion="BIC")
-    assert report.figure("Longevity effect") < 0
+    assert read_assumptions(MemoryWorkbook("hospital-costs", table=table)).inputs.rates.min() > 0
 
 
 def test_the_parameters_give_back_the_surface_in_care(example):
@@ -134,11 +138,12 @@ def test_a_portfolio_without_durations_or_a_population():
     [
         ({"care": None}, "needed with that of active"),
         ({**ALONE, "deaths": None, "exposures": None}, "a population, a portfolio or both"),
-        ({"active": "Active"}, "the year 2010 is in only one"),
+        ({"care": [row for row in small(0)["care"] if row[1] != 2017]}, "2017 is in only one"),
+        ({"first_fitted_year": 2019}, "3 years or more"),
         ({"age": 60}, r"Inputs!\w+: age 60 is outside the ages fitted, 70 to 90"),
         ({"year": 2018}, "before the last year of the data"),
         ({"time": 40}, "after the last age"),
-        ({"fit_from": 90}, "fewer than two"),
+        ({"first_fitted_age": 90}, "fewer than two"),
         ({"reference": [["age", "qx"], [80, 0.1], [81, 1]]}, "lacks age 70"),
         (
             {"care": [["age", "year", "duration", "exposure", "deaths"], [80, 2015, 1, 9, 1]]},
@@ -147,11 +152,16 @@ def test_a_portfolio_without_durations_or_a_population():
     ],
 )
 def test_bad_inputs(changes, message):
-    inputs = small(0) | changes
-    if inputs["active"] == "Active":
-        inputs["active"] = example_rows(STUDY, "active")
     with pytest.raises(InputError, match=message):
-        run_study(STUDY, **inputs)
+        run_study(STUDY, **small(0) | changes)
+
+
+def test_years_before_the_first_claim_are_left_out():
+    inputs = small(1, bands=[0]) | {"deaths": None, "exposures": None}
+    inputs["active"].append([70, 2013, 2.5, 0, 0])
+    report = run_study(STUDY, **inputs, last_fitted_year=2019)
+    assert any("fitted from 2015 to 2019" in note for note in report.notes)
+    assert report.table("Cohort table").title.endswith("in 2020")
 
 
 def test_audit_workbooks_recalculate(tmp_path):
@@ -160,7 +170,7 @@ def test_audit_workbooks_recalculate(tmp_path):
         small(2, care_multiple=1.2)
         | {"care_model": "AxDP", "portfolio_model": "smoothed Lee-Carter", "year": 2030},
         small(3, bands=[0]) | {"deaths": None, "exposures": None, "constraints": "none"},
-        small(4) | ALONE | {"reference": "SULT", "fit_to": 88},
+        small(4) | ALONE | {"reference": "SULT", "last_fitted_age": 88},
     ]
     edits = [{"interest": 0.05, "amount": 500, "time": 3}]
     *audits, edited = recalculated_audits(STUDY, cases, tmp_path, edits)

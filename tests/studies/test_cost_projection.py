@@ -78,6 +78,13 @@ def test_american_costs_in_every_second_year(data):
     assert report.failures == []
 
 
+def test_health_indexing_takes_the_curve_and_the_inflation():
+    report = run_study(STUDY, **SMALL, model="M2", held_out_years=0)
+    tables = {"costs": "Cost curve", "observed_inflation": "Inflation"}
+    given = {name: rows_of(report, sheet) for name, sheet in tables.items()}
+    assert run_study("health-indexing", **given).failures == []
+
+
 def test_the_arima_forecast_is_that_of_statsmodels():
     shocks = np.random.default_rng(0).normal(size=61)
     kappa = np.cumsum(1 + shocks[1:] + 0.5 * shocks[:-1])
@@ -121,9 +128,8 @@ def test_bad_inputs(changes, message):
 def test_audit_workbooks_recalculate(tmp_path):
     cases = [
         noisy(1) | {"model": "M2"},
-        noisy(2) | {"model": "Rusam", "jump_off": "observed", "interest": 0},
-        noisy(3, YEARS) | {"model": "M0", "exposures": None, "held_out_years": 0},
-        noisy(4) | {"model": "M1", "ar_order": 1},
+        noisy(2, YEARS) | {"model": "Rusam", "exposures": None, "interest": 0},
+        noisy(4) | {"model": "M1", "ar_order": 1, "held_out_years": 0, "jump_off": "observed"},
         noisy(5) | {"model": "M3", "smooth_beta": "yes", "jump_off": "observed"},
     ]
     edits = [{"interest": 0.03, "horizon": 8, "jump_off": "observed"}]

@@ -5,7 +5,6 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
-from xladdin import studies
 from xladdin.core.fitting.grid import Ages, Grid
 
 
@@ -43,8 +42,3 @@ def rows_of(report, name):
 
 def column_of(report, name, header):
     return np.array(report.table(name)[header].cells())
-
-
-def example_rows(study, name):
-    (found,) = (each for each in studies.load(study).inputs if each.name == name)
-    return [list(row) for row in found.example_rows()]

@@ -224,7 +224,7 @@ def _ages(table: Columns) -> tuple[Ages, Ints]:
 def _refuse_repeats(table: Columns, keys: Ints, what: str) -> None:
     _, firsts, each = np.unique(keys, return_index=True, return_inverse=True)
     for row in np.flatnonzero(firsts[each] != np.arange(len(keys))).tolist():
-        advice = '; "; sex=female" after the name of a file picks one' if table.block.file else ""
+        advice = ' (add "; sex=female" to the name of a file)' if table.block.file else ""
         raise InputError(
             f"this {what} was given already, at {table.place(firsts[each[row]], 'age')}; "
             f"one row for each is wanted, of one sex and one portfolio{advice}",

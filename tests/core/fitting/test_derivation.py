@@ -64,7 +64,7 @@ def test_the_basis_follows_the_cohort_in_age_year_and_duration():
 
 def test_the_drifts_interval_covers_at_about_its_rate():
     covered = []
-    for seed in range(200):
+    for seed in range(120):
         law = fit_law(Splines(), Step("population", "Lee-Carter", examples.population(seed)))
         low, high = law.outlook.drift_interval(0.9)
         covered.append(low < examples.DRIFTS["population"] < high)

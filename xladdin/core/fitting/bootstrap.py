@@ -62,7 +62,7 @@ def bootstrap(
 
 def _replicate(projection: Projection, chunk: Chunk) -> Floats:
     random, family = chunk.generator(), projection.scores.family
-    weights = projection.grid.weights
+    weights = projection.weights
     # The floor lets data that a model fits exactly be sampled too.
     scales = max(projection.dispersion, 1e-30) / np.where(weights > 0, weights, weights.max())
     latest = weights.shape[1] - 1 - np.argmax(weights[:, ::-1] > 0, axis=1)

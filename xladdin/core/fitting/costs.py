@@ -69,17 +69,23 @@ class Projection:
         return data.deviance(self.fitted[data.used])
 
     @property
+    def weights(self) -> Floats:
+        """Rusam's method names no distribution. Its scatter is taken as a share of the cost."""
+        return self.grid.weights if self.fit else self.grid.weights / self.fitted**2
+
+    @property
     def dispersion(self) -> float:
         if self.fit:
             return self.fit.dispersion
-        return self.deviance / max(np.count_nonzero(self.grid.weights) - self.edf, 1)
+        squares = np.sum(self.weights * (self.grid.values - self.fitted) ** 2)
+        return float(squares) / max(np.count_nonzero(self.weights) - self.edf, 1)
 
     @property
     def residuals(self) -> Floats:
         """Standardised Pearson residuals, NaN where a cell is empty."""
         if self.fit:
             return self.fit.residuals
-        weights = np.where(self.grid.weights > 0, self.grid.weights, np.nan)
+        weights = np.where(self.weights > 0, self.weights, np.nan)
         return (self.grid.values - self.fitted) * np.sqrt(weights / (self.dispersion or 1.0))
 
     def require_positive(self) -> None:
@@ -108,6 +114,8 @@ class Projection:
 def project(grid: Grid, method: Method, horizon: int) -> Projection:
     fit = None if method.model == "Rusam" else fit_bilinear(method.model, grid, method.smoothing)
     scores = Scores.of(fit) if fit else rusam(grid, method.reference_age)
+    if not fit and np.any(scores.means(scores.kappa) <= 0):
+        raise NumericError("Rusam's method needs the last year's costs and its line above zero")
     correlations = None
     if fit and method.correlator:
         lags = int(grid.years[-1] - grid.years[0]) + horizon

@@ -10,7 +10,7 @@ care                general              above it
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, reduce
 
 import numpy as np
 
@@ -44,11 +44,20 @@ class Portfolio:
     care: Grid
     bands: Floats
 
-    def __post_init__(self) -> None:
-        if not np.array_equal(self.deaths.years, self.care.years):
-            odd = np.setxor1d(self.deaths.years, self.care.years)[0]
+    def trimmed(self) -> "Portfolio":
+        """Without the years at either end in which a law has no events, as when a book is new."""
+        grids = self.deaths, self.entries, self.care
+        eventful = (g.years[np.atleast_3d(g.totals).sum(axis=(0, 2)) > 0] for g in grids)
+        shared = reduce(np.intersect1d, eventful)
+        if not len(shared):
+            raise InputError("no year has deaths while active, entries and deaths in care", "care")
+        deaths, entries, care = (
+            grid.in_years((grid.years >= shared[0]) & (grid.years <= shared[-1])) for grid in grids
+        )
+        for odd in np.setxor1d(deaths.years, care.years):
             message = f"the year {odd:g} is in only one of the tables of active lives and of care"
             raise InputError(message, "care")
+        return Portfolio(deaths, entries, care, self.bands)
 
     @property
     def general(self) -> Grid:

@@ -78,7 +78,7 @@ class Grid:
     def observed(self, family: Family, offset: Floats | float = 0.0) -> Observations:
         return Observations(family, self.values, self.weights, offset)
 
-    def in_years(self, kept: slice) -> Self:
+    def in_years(self, kept: slice | Bools) -> Self:
         values, weights = self.values[:, kept], self.weights[:, kept]
         return replace(self, years=self.years[kept], values=values, weights=weights)
 

@@ -22,11 +22,14 @@ def effect(inputs: Inputs, priced: Mapping[str, Price]) -> Table:
             Column(name.capitalize(), amounts, MONEY),
             Column(f"Change in {name}", changes, PERCENT),
         ]
+    if inputs.portfolio:
+        needed = [each.reserve_at(priced[FROZEN].premium) for each in priced.values()]
+        columns.append(Column("Reserve if priced without trend", needed, MONEY))
     return Table(
         "Effect",
         f"The effect of the trends on a life aged {inputs.age} in {inputs.cohort.year}",
         columns,
-        f"Each reserve is after {inputs.time} years, on its scenario's own premium. A low or high "
+        f"The reserve is after {inputs.time} years, on its scenario's own premium. A low or high "
         f"drift is an end of its {inputs.confidence:.1%} interval, with any other trends central.",
     )
 

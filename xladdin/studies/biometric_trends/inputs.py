@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from xladdin.core.arrays import Floats
+from xladdin.core.arrays import Bools, Floats
 from xladdin.core.care.table import require_bands
 from xladdin.core.fitting import examples
 from xladdin.core.fitting.cohort import Cohort
 from xladdin.core.fitting.derivation import CARE_MODELS, TREND_MODELS, Choices, Portfolio
+from xladdin.core.fitting.forecast import require_years
 from xladdin.core.fitting.grid import Grid
 from xladdin.core.fitting.laws import Curve
 from xladdin.core.fitting.surfaces import Splines
@@ -80,6 +81,14 @@ def _age(label: str, example: int | None, help: str) -> Any:
     return declared.number(label, example, help, unit="years", bounds=WHOLE_AGE, optional=optional)
 
 
+def _year(label: str, help: str) -> Any:
+    return declared.number(label, None, help, bounds=YEAR, optional=True)
+
+
+def _between(values: Floats, first: int | None, last: int | None) -> Bools:
+    return (values >= (first or 0)) & (values <= (np.inf if last is None else last))
+
+
 @dataclass(frozen=True)
 class Inputs:
     deaths: Layer | None = declared.table(
@@ -122,8 +131,12 @@ class Inputs:
         optional=True,
         example=None,
     )
-    fit_from: int | None = _age("Youngest age fitted", None, "Blank: the youngest in the data.")
-    fit_to: int | None = _age("Oldest age fitted", None, "Blank: the oldest in the data.")
+    first_fitted_age: int | None = _age(
+        "Youngest age fitted", None, "Blank: the youngest in the data."
+    )
+    last_fitted_age: int | None = _age("Oldest age fitted", None, "Blank: the oldest in the data.")
+    first_fitted_year: int | None = _year("First year fitted", "Blank: the first in the data.")
+    last_fitted_year: int | None = _year("Last year fitted", "Blank: the last in the data.")
     population_model: str = declared.choice(
         "Model of the population",
         "smoothed Lee-Carter",
@@ -148,13 +161,7 @@ class Inputs:
     criterion: str = _grids.criterion("BIC")
     age_spacing: float = _grids.spacing("Knots in age every")
     age: int = _age("Age of the cohort", 65, "At the start of its first year.")
-    year: int | None = declared.number(
-        "First year of the cohort",
-        None,
-        "Blank: the year after the data.",
-        bounds=YEAR,
-        optional=True,
-    )
+    year: int | None = _year("First year of the cohort", "Blank: the year after the last fitted.")
     last_age: int = _age("Last age", 110, "Where the cohort's tables close.")
     amount: float = declared.number(
         "Annuity",
@@ -201,7 +208,9 @@ class Inputs:
         if self.active is None or self.care is None:
             return None
         deaths, entries = (self._cropped(grid, "active") for grid in self.active)
-        return Portfolio(deaths, entries, self._cropped(self.care[0], "care"), self.care[1])
+        return Portfolio(
+            deaths, entries, self._cropped(self.care[0], "care"), self.care[1]
+        ).trimmed()
 
     @property
     def leading(self) -> Grid:
@@ -229,9 +238,9 @@ class Inputs:
         )
 
     def _cropped(self, grid: Grid, where: str) -> Grid:
-        kept = (grid.ages.first >= (self.fit_from or 0)) & (
-            grid.ages.first <= (self.fit_to or np.inf)
-        )
-        if kept.sum() < 2:
+        ages = _between(grid.ages.first, self.first_fitted_age, self.last_fitted_age)
+        years = _between(grid.years, self.first_fitted_year, self.last_fitted_year)
+        if ages.sum() < 2:
             raise InputError("this table has fewer than two of the ages to be fitted", where)
-        return grid.at_ages(kept)
+        require_years(grid.years[years], where)
+        return grid.at_ages(ages).in_years(years)

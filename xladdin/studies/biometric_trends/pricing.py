@@ -25,10 +25,18 @@ NAMES = {
 
 @dataclass(frozen=True)
 class Price:
-    """The premium that a scenario calls for, and the reserve on that scenario and premium."""
+    """The premium that a scenario calls for, and the reserve on that scenario and premium.
+
+    `income` is the value, at the time of the reserve, of the premiums to come at 1 a year.
+    """
 
     premium: float
     reserve: float
+    income: float = 0.0
+
+    def reserve_at(self, premium: float) -> float:
+        """The reserve needed if another premium is charged."""
+        return self.reserve + (self.premium - premium) * self.income
 
 
 def prices(inputs: Inputs, fitted: Fitted) -> dict[str, Price]:
@@ -70,10 +78,10 @@ def _extremes(inputs: Inputs, law: Law) -> Iterator[tuple[str, Law]]:
 
 def _care_price(inputs: Inputs, laws: CareLaws) -> Price:
     valued = care_valuation(inputs, laws)
-    premium = float(valued.premium(float(inputs.age)))
-    return Price(
-        premium, float(valued.active_reserve(float(inputs.age), float(inputs.time), premium))
-    )
+    age, time = float(inputs.age), float(inputs.time)
+    premium = float(valued.premium(age))
+    reserve = float(valued.active_reserve(age, time, premium))
+    return Price(premium, reserve, float(valued.income(age, time)))
 
 
 def _life_price(inputs: Inputs, law: Law) -> Price:

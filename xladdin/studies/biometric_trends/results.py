@@ -4,6 +4,7 @@ import numpy as np
 
 from xladdin.core.fitting.cohort import care_basis
 from xladdin.core.fitting.laws import Law
+from xladdin.inputs.words import listed
 from xladdin.report.model import COUNT, GENERAL, MONEY, PERCENT, Check, Figure, Report
 from xladdin.studies.biometric_trends import cohort_tables, tables
 from xladdin.studies.biometric_trends.fitting import Fitted, fit_laws
@@ -84,11 +85,24 @@ def _checks(inputs: Inputs, fitted: Fitted) -> list[Check]:
 
 def _notes(inputs: Inputs, fitted: Fitted) -> list[str]:
     notes = [note for law in fitted.laws for note in _warnings(law)]
+    ends = {NAMES[law.name]: law.outlook.drift_interval(inputs.confidence) for law in fitted.laws}
+    if doubtful := [name.lower() for name, (low, high) in ends.items() if low < 0 < high]:
+        notes.append(
+            f"The drift's interval includes zero for {listed(doubtful, 'and')}. See the low and "
+            "high drifts on the sheet Effect before relying on the central one."
+        )
     if fitted.portfolio and (moved := care_basis(fitted.portfolio, inputs.cohort)[1]):
         notes.append(
             f"The trends take {moved} of the care basis's rates across general mortality, and "
             "those are set to it."
         )
+    if inputs.active and inputs.care:
+        given, used = np.union1d(inputs.active[0].years, inputs.care[0].years), inputs.leading.years
+        if len(used) < len(given):
+            notes.append(
+                f"The portfolio is fitted from {used[0]:g} to {used[-1]:g}. Years outside those "
+                "chosen, and years at either end in which a law has no events, are left out."
+            )
     if (oldest := fitted.leading.grid.ages.closed_last[-1]) < inputs.last_age:
         notes.append(f"Rates above age {oldest:g} are extrapolated.")
     return notes

@@ -27,7 +27,7 @@ from xladdin.studies.biometric_trends.fitting import Fitted, by_age_alone, by_ag
 from xladdin.studies.biometric_trends.inputs import Inputs
 from xladdin.studies.biometric_trends.pricing import NAMES
 
-YEARS_SHOWN = 25
+YEARS_SHOWN = 20
 MEASURES = {"Deviance": MONEY, "Degrees of freedom": DECIMAL, "BIC": MONEY}
 
 
@@ -68,10 +68,14 @@ def _forecast(inputs: Inputs, law: Law) -> Table:
     outlook, ahead = law.outlook, slice(YEARS_SHOWN)
     parameter, stochastic = outlook.parameter_variance[ahead], outlook.stochastic_variance[ahead]
     mean, spread = outlook.mean[ahead], outlook.spread(inputs.confidence)
-    lines = {"Forecast": mean}
-    for name, variance in (("parameter error", parameter), ("both errors", parameter + stochastic)):
-        lines[f"Low, {name}"] = mean - spread * np.sqrt(variance)
-        lines[f"High, {name}"] = mean + spread * np.sqrt(variance)
+    inner, outer = spread * np.sqrt(parameter), spread * np.sqrt(parameter + stochastic)
+    lines = {
+        "Low, both errors": mean - outer,
+        "Low, parameter error": mean - inner,
+        "Forecast": mean,
+        "High, parameter error": mean + inner,
+        "High, both errors": mean + outer,
+    }
     errors = {"Parameter error": np.sqrt(parameter), "Stochastic error": np.sqrt(stochastic)}
     past = [None] * len(law.kappa)
     columns = [
@@ -80,7 +84,7 @@ def _forecast(inputs: Inputs, law: Law) -> Table:
         *(Column(name, [*past, *values], FACTOR) for name, values in (lines | errors).items()),
     ]
     title = f"{NAMES[law.name]}: time index"
-    chart = Chart(title, "Year", ["Fitted", *lines], "Change in the log", dashed=list(lines)[1:])
+    chart = Chart(title, "Year", ["Fitted"], "Change in the log", fan=list(lines))
     note = "The index is kappa times the mean of beta. The last two columns are standard errors."
     return Table(f"Trend {law.name}", title, columns, note, [chart])
 

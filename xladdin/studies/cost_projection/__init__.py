@@ -17,7 +17,7 @@ STUDY = Study(
         "The score is alpha(x) + beta(x) kappa(t). Beta sums to 1, and kappa to 0 except in M0.",
         "A blank cost, or one of weight zero, is left out of the fit and counted.",
         "Rusam's profile is the last year's, and its trend is the least-squares line through the "
-        "reference age's costs.",
+        "reference age's costs. Its bootstrap has Normal errors in proportion to the cost.",
         "The back-test's errors are not weighted. A present value sums the costs at ages above its "
         "age, discounted to it, with no mortality.",
         "A band's cost holds at each of its ages. In a present value an open band is as wide as "

@@ -86,15 +86,14 @@ def _figures(inputs: Inputs, detail: Detail, discounts: Floats) -> list[Figure]:
     projection, index = detail.projection, detail.projection.index
     first, last = discounts @ projection.projected[:, [0, -1]]
     low, high = index.drift_interval(inputs.confidence)
+    walk = {"Drift, low": low, "Drift, high": high, "Volatility of kappa": index.volatility}
     figures = [
         Figure("Model", projection.method.model, GENERAL),
         Figure("Present value, first year projected", first, MONEY, f"in {index.years[0]:g}"),
         Figure("Present value, last year projected", last, MONEY, f"in {index.years[-1]:g}"),
         Figure("Its growth", (last / first) ** (1 / (inputs.horizon - 1)) - 1, PERCENT, "a year"),
         Figure("Drift of kappa", index.drift, unit="a year"),
-        Figure("Drift, low", low, unit="a year"),
-        Figure("Drift, high", high, unit="a year"),
-        Figure("Volatility of kappa", index.volatility, unit="a year"),
+        *(Figure(label, value, unit="a year") for label, value in walk.items() if projection.fit),
         Figure("Deviance", projection.deviance, tables.SIGNIFICANT),
         Figure("Degrees of freedom", projection.edf, DECIMAL),
         Figure("Empty cells", int(np.sum(inputs.grid.weights == 0)), COUNT),
@@ -129,13 +128,12 @@ def _notes(projection: Projection, bands: Percentiles, failures: dict[str, str])
     notes = [f"{name} has no back-test: {reason}." for name, reason in failures.items()]
     if projection.fit is None:
         notes.append(
-            "Rusam's method takes its straight line as certain, so its intervals hold only the "
-            "scatter of the costs, and are likely too narrow."
+            "Rusam's method takes its straight line as certain, so its intervals allow for no "
+            "change of trend. Those of M0 to M3 do."
         )
     if bands.outcomes.min() < 0:
         notes.append(
-            "Some lower bounds are below zero: a Normal model gives every age the same scatter. "
-            "M2 and M3 do not."
+            "Some lower bounds are below zero, as Normal errors allow. M2 and M3 stay above it."
         )
     if bands.failed:
         notes.append(f"{bands.failed} bootstrap fits did not converge, and are left out.")

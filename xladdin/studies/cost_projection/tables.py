@@ -22,7 +22,7 @@ from xladdin.studies._grids import RESIDUAL, blanked, long_columns, records, sur
 from xladdin.studies.cost_projection.inputs import Inputs
 
 FAN = tuple(range(5, 100, 5))
-FAN_HEADERS = tuple(f"p{level}" for level in FAN)
+FAN_HEADERS = tuple(f"p{level}" for level in FAN[::3])
 SIGNIFICANT = "[>=100]#,##0.00;[<0.001]0.000E+00;0.00000"
 COST = "Cost a head"
 

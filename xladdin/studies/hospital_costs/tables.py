@@ -12,7 +12,6 @@ from xladdin.report.model import (
     GENERAL,
     MONEY,
     PERCENT,
-    SCIENTIFIC,
     WHOLE,
     Chart,
     Column,
@@ -22,6 +21,7 @@ from xladdin.studies._grids import blanked, long_columns, records, surface
 from xladdin.studies.hospital_costs.inputs import CLASS, Inputs
 
 COST = "Cost a life-year"
+P_VALUE = '[<0.0001]"< 0.0001";0.0000'
 SPLIT = "Frequency times severity"
 
 
@@ -116,7 +116,7 @@ def fit_quality(stays: Stays, fits: list[ClassFits]) -> list[Table]:
                     "Empty cells": fit.data.empty_cells,
                 }
             )
-    shown = (*[GENERAL] * 3, DECIMAL, DECIMAL, SCIENTIFIC, PERCENT, PERCENT, *[MONEY] * 3, COUNT)
+    shown = (*[GENERAL] * 3, DECIMAL, DECIMAL, P_VALUE, PERCENT, PERCENT, *[MONEY] * 3, COUNT)
     note = (
         "As tables 4.1 to 4.3 of Lucas (2021). The p-value, against a constant, is approximate. "
         "The three responses' AICs are not comparable."
