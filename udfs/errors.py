@@ -39,10 +39,11 @@ def XA_ERRORS(watch: Annotated[None, lambda block: None] = None) -> Rows:
     return [Reason._fields, *reversed(_log.values())]
 
 
-def answer(name: str, cells: Sequence[Any], caller: str = "") -> Result:
+def answer(name: str, cells: Sequence[Any], caller: str = "", is_repeated: bool = False) -> Result:
     """What the cell `caller` shows for a function of these arguments. It never raises.
 
     A range is a sequence of rows. In the result None is a blank, and a date is its serial number.
+    If the function `is_repeated` in the cell's formula, one good call does not mean it is mended.
     """
     function = FUNCTIONS.get(name)
     if function is None:
@@ -62,7 +63,8 @@ def answer(name: str, cells: Sequence[Any], caller: str = "") -> Result:
     except Exception as fault:
         reason = f"a fault in xladdin; please report it: {type(fault).__name__}: {fault}"
         return failure(Reason(caller, name, "#VALUE!", reason))
-    _log.pop((caller, name), None)
+    if not is_repeated:
+        _log.pop((caller, name), None)
     if isinstance(result, list):
         return [[undated(cell) for cell in row] for row in result]
     return undated(result)

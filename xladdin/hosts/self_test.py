@@ -14,12 +14,14 @@ from xladdin.hosts.page import BODY, HEADER, HEADING, INPUT, Area, Formula, Page
 from xladdin.hosts.tables import FIRST_ROW, HEADER_ROW, put_column, put_title
 from xladdin.hosts.xlsx.writing import write_workbook
 from xladdin.inputs.cells import Cell, Rows
+from xladdin.report.model import PRECISE
 
 TITLE = "xladdin self-test"
 VERDICT_NAME = "self_test"
 CALLS = "Calls"
 TOLERANCE = "1E-9"
 NOT_CALCULATED = "not calculated"
+NOTE = "A table is compared whole; one cell is shown. #NAME? means that no add-in is loaded."
 
 
 @dataclass(frozen=True)
@@ -91,17 +93,30 @@ def _trial(page: Page, function: Function) -> Trial:
         top + 1, left, Formula(f"={function.name}({','.join(references)})", NOT_CALCULATED, spills)
     )
     live = replace(first, bottom=top + height, right=left + width - 1).reference
+    row, column = _telling_cell(expected)
+    shown = Area.cell(page.name, first.top + row, left + column)
     page.put(top, left + width + 1, "expected", HEADER)
     wanted = page.fill(top + 1, left + width + 1, expected, BODY).reference
     close = f"ABS({live}-{wanted})<={TOLERANCE}*(1+ABS({wanted}))"
     condition = f'AND(IF(ISNUMBER({wanted}),{close},{live}&""={wanted}&""))'
-    return Trial(function.name, first, expected[0][0], condition)
+    return Trial(function.name, shown, expected[row][column], condition)
 
 
 def _expected(function: Function, arguments: Sequence[Any]) -> Result:
     if function.call is XA_ERRORS:  # its rows depend on what else has been calculated
         return [list(Reason._fields)]
     return function.call(*arguments)
+
+
+def _telling_cell(rows: Rows) -> tuple[int, int]:
+    """The cell that stands for a result: its first number that is not whole, if it has one."""
+    fractions = (
+        (row, column)
+        for row, cells in enumerate(rows)
+        for column, cell in enumerate(cells)
+        if isinstance(cell, float) and not cell.is_integer()
+    )
+    return next(fractions, (0, 0))
 
 
 def _error_trials(page: Page, function: Function) -> list[Trial]:
@@ -127,15 +142,16 @@ def _start_block(page: Page, heading: str) -> int:
 
 def _verdicts_page(trials: Sequence[Trial]) -> Page:
     page = Page("Self-test", "about")
-    put_title(page, TITLE, "If a result is #NAME?, the add-in is not loaded: run xladdin doctor.")
+    put_title(page, TITLE, NOTE)
     verdicts = [
         Formula(f'=IFERROR(IF({trial.condition},"OK","FAIL"),"FAIL")', NOT_CALCULATED, (1, 1))
         for trial in trials
     ]
     put_column(page, "Function", [trial.label for trial in trials])
     put_column(page, "Verdict", verdicts)
-    put_column(page, "First cell", [Formula(f"={trial.shown.reference}") for trial in trials])
-    put_column(page, "Expected", [trial.expected for trial in trials])
+    put_column(page, "Result", [Formula(f"={trial.shown.reference}") for trial in trials], PRECISE)
+    put_column(page, "Expected", [trial.expected for trial in trials], PRECISE)
+    page.widths[1:] = [16.0] * 3
     column = Area(page.name, FIRST_ROW, 1, HEADER_ROW + len(trials), 1)
     overall = f'=IF(COUNTIF({column.address},"OK")=ROWS({column.address}),"OK","FAIL")'
     page.put(2, 0, "All functions", HEADING)

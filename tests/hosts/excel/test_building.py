@@ -6,7 +6,6 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 import pytest
-from oletools.olevba import VBA_Parser
 from pyopenvba import ExcelFile, check_file
 from pyopenvba.apps.excel import ExcelApplication
 from pyvbaanalysis import ModuleInput, ModuleSymbolKind, analyze_project
@@ -47,7 +46,10 @@ def test_the_build_is_sound_and_reproducible(addin):
                 ElementTree.fromstring(package.read(name))
 
 
+@pytest.mark.filterwarnings("ignore:::oletools.olevba")
 def test_olevba_reads_our_modules_and_no_other_code(addin):
+    from oletools.olevba import VBA_Parser
+
     extracted = {
         name.rpartition(".")[0]: re.sub(r"(?m)^Attribute .*\n", "", code.replace("\r\n", "\n"))
         for _, _, name, code in VBA_Parser(str(addin)).extract_macros()
@@ -112,6 +114,11 @@ def test_every_ribbon_callback_and_id_resolves(addin):
     for control in controls:
         signature = f"Public Sub {control.get('onAction')}(control As IRibbonControl)"
         assert signature in MODULES["XladdinRibbon"]
+    (asking,) = root.findall(".//*[@getVisible]")
+    assert (
+        f"Sub {asking.get('getVisible')}(control As IRibbonControl, ByRef"
+        in MODULES["XladdinRibbon"]
+    )
     tags = {control.get("tag") for control in controls} - {None}
     assert tags == {*BUTTONS, *(f"new {name}" for name in studies.names())} - {"new"}
     assert not root.findall(".//{*}menu/*[@size]")

@@ -1,9 +1,16 @@
 import platform
+import runpy
+import sys
+from types import SimpleNamespace
 
 import pytest
+import xlwings
 
 from tests.support.excel.stand_in import StandIn
-from tests.support.host_contract import LiveContract
+from tests.support.host_contract import AT_65, FACTOR, LiveContract, value_at
+from xladdin.hosts.excel.reading import _mac_cell
+from xladdin.hosts.running import write_template
+from xladdin.inputs.cells import ErrorValue
 
 
 class TestWindows(LiveContract):
@@ -21,3 +28,26 @@ class TestMac:
         return StandIn(mac=True)
 
     test_cells = LiveContract.test_cells_keep_their_place_kind_and_precision
+
+    def test_the_process_that_the_script_starts_runs_a_study(self, host, tmp_path, monkeypatch):
+        write_template("annuity", tmp_path / "annuity.xlsx")
+        workbook = host.open(tmp_path / "annuity.xlsx")
+        monkeypatch.setattr(xlwings, "apps", SimpleNamespace(active=host.app))
+        monkeypatch.setattr(sys, "argv", ["", "run"])
+        runpy.run_module("xladdin.hosts.excel", run_name="__main__")
+        assert host.model.dialogs == []
+        assert value_at(workbook, FACTOR) == AT_65
+
+    @pytest.mark.parametrize(
+        ("value", "text", "cell"),
+        [
+            (object(), "", None),
+            (object(), "###", ErrorValue("###")),
+            ("", "#NV", ErrorValue("#NV")),
+            (0.0, "#DIV/0!", ErrorValue("#DIV/0!")),
+            (1.5, "###", 1.5),
+            ("#N/A", "#N/A", "#N/A"),
+        ],
+    )
+    def test_an_error_is_known_by_its_text_whatever_its_value(self, value, text, cell):
+        assert _mac_cell(value, text) == cell

@@ -114,6 +114,14 @@ def test_no_answer_is_num_and_a_long_reason_fits_an_array(excel, monkeypatch):
     assert len(reason) == 255
 
 
+def test_a_good_call_in_the_same_formula_does_not_hide_a_reason(excel):
+    for formula, reasons in (("=xa_annuity(x)/xa_annuity(y)", ["C7"]), ("=xa_annuity(y)", [])):
+        cells(excel, "C7", formula)
+        for age in (-1.0, 65.0):
+            excel.call("XA_ANNUITY", "SULT", age, 0.05, cell="C7")
+        assert [row[0][-2:] for row in udfs.XA_ERRORS()[1:]] == reasons
+
+
 def test_a_basis_that_many_cells_use_is_parsed_once(excel):
     table = cells(excel, "A1:B3", [*TWO_YEARS[:2], [66.0, 0.999999]])
     before = _parse_once.cache_info().misses

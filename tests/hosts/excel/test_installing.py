@@ -1,6 +1,7 @@
 """`xladdin addin` and `xladdin doctor`, on a home folder made for the test."""
 
 import json
+import locale
 import platform
 import re
 import subprocess
@@ -37,6 +38,7 @@ def on(monkeypatch, tmp_path):
         monkeypatch.setattr(sys, "executable", str(python))
         for name in ("HOME", "USERPROFILE", "APPDATA"):
             monkeypatch.setenv(name, str(tmp_path))
+        monkeypatch.setattr(locale, "getencoding", lambda: "cp1252")
         monkeypatch.setattr(doctor, "_failure_of", lambda command: "")
         monkeypatch.setattr(calc, "is_installed", lambda: False)
         defender_rules(monkeypatch, [None], [None])

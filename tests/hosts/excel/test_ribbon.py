@@ -138,6 +138,15 @@ def test_protection_is_named_before_anything_is_written(excel, blank):
     assert value_at(blank, Place("First", 5, 0)) == 1
 
 
+def test_a_stale_sheet_stays_for_a_users_name_but_not_for_its_own(excel, blank):
+    blank.replace_results([marked_page(name, [[1.0]]) for name in ("Old", "Named")], [])
+    excel.com.ActiveWorkbook.Names.Add("Old!Print_Titles", "=Old!$5:$5")
+    excel.com.ActiveWorkbook.Names.Add("mine", "=Named!$A$6")
+    blank.replace_results([], ["Old", "Named"])
+    assert blank.sheet_names() == ["Sheet1", "Named"]
+    assert value_at(blank, Place("Named", 5, 0)).code == "#N/A"
+
+
 def test_a_filter_on_a_result_sheet_is_lifted(excel, blank):
     page = marked_page("Table", [["n"], [1.0], [2.0], [3.0]])
     blank.replace_results([page], [])
@@ -206,6 +215,11 @@ def test_a_file_is_replaced_only_if_the_user_agrees(excel, tmp_path):
     assert path.read_text() == "mine"
     excel.press("new annuity", file=path, answers=[YES])
     assert excel.com.ActiveWorkbook.Name == "mine.xlsx"
+
+
+def test_a_second_workbook_of_one_name_is_explained(excel, template, tmp_path):
+    (message,) = excel.press("new annuity", file=tmp_path / "elsewhere" / "annuity.xlsx")
+    assert "two workbooks of one name" in message
 
 
 def test_insert_table_asks_what_the_file_leaves_open(excel, blank, tmp_path):

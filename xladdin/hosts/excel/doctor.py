@@ -1,6 +1,7 @@
 """Checks each link between Excel and Python, and says how to mend a broken one."""
 
 import json
+import locale
 import os
 import platform
 import subprocess
@@ -47,7 +48,6 @@ def findings() -> list[Finding]:
 
 
 def _interpreter() -> Finding:
-    """Start Python as Excel will: from another folder, with no help from this terminal."""
     python = sys.executable
     state = f"{python} (Python {platform.python_version()}, xladdin {__version__})"
     if platform.system() == "Windows" and not _fits_code_page(python):
@@ -63,17 +63,23 @@ def _interpreter() -> Finding:
 
 def _fits_code_page(text: str) -> bool:
     try:
-        text.encode("mbcs" if sys.platform == "win32" else "cp1252")
+        text.encode(locale.getencoding())
     except UnicodeEncodeError:
         return False
     return True
 
 
 def _failure_of(command: list[str]) -> str:
+    """Run a command as Excel would: from another folder, without this terminal's PYTHONPATH."""
+    environment = os.environ | ({"PYTHONPATH": ""} if installing.has_excel() else {})
     try:
         with TemporaryDirectory() as elsewhere:
             run = subprocess.run(
-                command, cwd=elsewhere, capture_output=True, timeout=SECONDS_TO_WAIT
+                command,
+                cwd=elsewhere,
+                env=environment,
+                capture_output=True,
+                timeout=SECONDS_TO_WAIT,
             )
     except (OSError, subprocess.TimeoutExpired) as error:
         return str(error)

@@ -37,7 +37,8 @@ def install() -> str:
     for path, content in files().items():
         with replacing(path) as draft:
             draft.write_bytes(content)
-    return f"Installed {addin_path()}\nStart Excel again, and press Self-test on the xladdin tab."
+    first = "New" if on_mac() else "Self-test"
+    return f"Installed {addin_path()}\nStart Excel again, and press {first} on the xladdin tab."
 
 
 def remove() -> str:

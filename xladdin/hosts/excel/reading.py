@@ -1,5 +1,6 @@
 """The values of a live sheet, with every digit and with its error values."""
 
+import re
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import cached_property
@@ -82,9 +83,11 @@ def _exact_on_mac(cells: Any) -> Rows:
 
 
 def _mac_cell(value: Any, text: Any) -> Cell:
-    if isinstance(value, float | int | str) and value != "":
-        return value
-    return ErrorValue(text) if isinstance(text, str) and text.startswith("#") else None
+    shown = text if isinstance(text, str) else ""
+    if not isinstance(value, float | int | str) or value == "":
+        return ErrorValue(shown) if shown.startswith("#") else None
+    # A number shows as #### in a narrow column, and a text may itself be "#N/A".
+    return ErrorValue(shown) if re.match(r"#[^#\d\s]", shown) and value != shown else value
 
 
 def _as_rows(value: Any) -> Any:

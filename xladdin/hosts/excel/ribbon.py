@@ -35,7 +35,7 @@ def ribbon_xml() -> bytes:
     group = _group(tab, "Add-in")
     repair = _control(group, "button", "repair", "Repair links", REPAIR_HELP, "HyperlinkInsert")
     repair.set("onAction", "XladdinRepairLinks")
-    _button(group, "self_test", "CalculateNow")
+    _button(group, "self_test", "CalculateNow").set("getVisible", "XladdinHasFunctions")
     _button(group, "help", "Help")
 
     indent(root)
@@ -47,9 +47,10 @@ def _group(tab: Element, label: str) -> Element:
     return SubElement(tab, "group", id=_id(f"group_{label}"), label=label)
 
 
-def _button(parent: Element, name: str, image: str = "") -> None:
+def _button(parent: Element, name: str, image: str = "") -> Element:
     button = _control(parent, "button", name, BUTTONS[name].label, BUTTONS[name].help, image)
     button.attrib |= {"onAction": "XladdinPress", "tag": name}
+    return button
 
 
 def _control(

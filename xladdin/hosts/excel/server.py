@@ -20,9 +20,9 @@ _ERROR_NUMBERS = {code: number for number, code in ERROR_CODES.items()}
 @xlfunc
 @xlarg("arguments", "raw")
 @xlret("raw")
-def calculate(name: str, arguments: Any, cell: str) -> Any:
+def calculate(name: str, arguments: Any, cell: str, is_repeated: bool) -> Any:
     """A formula's result, as the rows that xlwings' CallUDF expects."""
-    result = answer(name, [from_com(given) for given in arguments], cell or "")
+    result = answer(name, [from_com(given) for given in arguments], cell or "", is_repeated)
     rows = result if isinstance(result, list) else [[result]]
     return [[_to_com(each) for each in row] for row in rows]
 

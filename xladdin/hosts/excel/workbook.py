@@ -117,7 +117,8 @@ class ExcelWorkbook:
         ours = {name.casefold() for name in (*stale, *(page.name for page in pages))}
         theirs = [LiveSheet(each) for each in self.book.sheets if each.name.casefold() not in ours]
         formulas = [formula for sheet in theirs for formula in sheet.formulas()]
-        formulas += [defined.refers_to or "" for defined in self.book.names]
+        # A sheet's own names, such as its print titles, are no reason to keep it.
+        formulas += [each.refers_to or "" for name, each in self._names.items() if "!" not in name]
         for name in stale:
             sheet = self.book.sheets[name]
             mention = re.compile(rf"""{re.escape(name.replace("'", "''"))}'?!""")

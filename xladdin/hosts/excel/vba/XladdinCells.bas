@@ -11,7 +11,7 @@ Private nextStart As Date
 
 Public Function XladdinAnswer(ByVal functionName As String, ByVal arguments As Variant) As Variant
     Dim reply As Variant, request As Variant, attempt As Long
-    request = Array(functionName, arguments, CallingCell())
+    request = Array(functionName, arguments, CallingCell(), IsRepeated(functionName))
     ' The second attempt starts a new Python, in case the last one has died.
     For attempt = 1 To 2
         If Not Connected() Then Exit For
@@ -79,4 +79,9 @@ End Function
 Private Function CallingCell() As String
     On Error Resume Next
     CallingCell = Application.Caller.Address(False, False, xlA1, True)
+End Function
+
+Private Function IsRepeated(ByVal functionName As String) As Boolean
+    On Error Resume Next
+    IsRepeated = UBound(Split(UCase$(Application.Caller.Cells(1, 1).Formula), functionName & "(")) > 1
 End Function

@@ -67,6 +67,14 @@ End Function
 
 #End If
 
+Public Sub XladdinHasFunctions(control As IRibbonControl, ByRef shown As Variant)
+#If Mac Then
+    shown = False
+#Else
+    shown = True
+#End If
+End Sub
+
 ' A workbook stores the path that the add-in had on the computer that saved it.
 Public Sub XladdinRepairLinks(control As IRibbonControl)
     Dim links As Variant, link As Variant, repaired As Long
