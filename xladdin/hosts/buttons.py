@@ -26,6 +26,8 @@ from xladdin.report.model import Report
 
 # Excel's message box holds about a thousand characters.
 LONGEST_LIST = 750
+# What Run writes on a stale sheet that it cannot delete.
+RETIRED = "The latest run has no such table. This sheet stays because a formula points at it."
 
 
 class Host(Protocol):

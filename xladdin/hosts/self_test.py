@@ -58,6 +58,12 @@ def example_arguments(function: Function) -> list[Any]:
     return [rows if len(rows) * len(rows[0]) > 1 else rows[0][0] for rows in ranges]
 
 
+def example_result(function: Function) -> Result:
+    if function.call is XA_ERRORS:  # its rows depend on what else has been calculated
+        return [list(Reason._fields)]
+    return function.call(*example_arguments(function))
+
+
 def _rectangle(given: Any) -> Rows:
     given = given.tolist() if isinstance(given, np.ndarray) else given
     rows = given if isinstance(given, list | tuple) else [given]
@@ -84,7 +90,7 @@ def _trial(page: Page, function: Function) -> Trial:
         area = page.fill(top + 1, left, _rectangle(given), INPUT)
         references.append(area.address)
         left = area.right + 2
-    result = _expected(function, arguments)
+    result = example_result(function)
     expected = _rectangle(result)
     height, width = len(expected), len(expected[0])
     spills = (height, width) if isinstance(result, list) else None
@@ -100,12 +106,6 @@ def _trial(page: Page, function: Function) -> Trial:
     close = f"ABS({live}-{wanted})<={TOLERANCE}*(1+ABS({wanted}))"
     condition = f'AND(IF(ISNUMBER({wanted}),{close},{live}&""={wanted}&""))'
     return Trial(function.name, shown, expected[row][column], condition)
-
-
-def _expected(function: Function, arguments: Sequence[Any]) -> Result:
-    if function.call is XA_ERRORS:  # its rows depend on what else has been calculated
-        return [list(Reason._fields)]
-    return function.call(*arguments)
 
 
 def _telling_cell(rows: Rows) -> tuple[int, int]:

@@ -10,6 +10,7 @@ from typing import Any
 from xlwings import XlwingsError
 
 from xladdin.errors import Place, Problems
+from xladdin.hosts.buttons import RETIRED
 from xladdin.hosts.excel.macros import run_macro, run_on_sheet
 from xladdin.hosts.excel.reading import LiveSheet
 from xladdin.hosts.excel.writing import write_look, write_values
@@ -18,7 +19,6 @@ from xladdin.hosts.results import MARKER, MARKER_ROW
 from xladdin.hosts.tables import FIRST_ROW
 from xladdin.inputs.cells import Block
 
-RETIRED = "The latest run has no such table. This sheet stays because a formula points at it."
 _REFERENCE = re.compile(r"=(?:'(?P<quoted>.+)'|(?P<bare>[^'!(]+))!(?P<cell>\$?[A-Z]+\$?\d+)(:\S+)?")
 
 
