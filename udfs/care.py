@@ -1,5 +1,6 @@
 """Long-term care: premiums and reserves."""
 
+import math
 from functools import partial
 from typing import Annotated
 
@@ -17,7 +18,11 @@ from udfs._types import Ages, Interest, Numbers, Rates, Years
 from xladdin.core.care import pricing
 from xladdin.core.care.equivalence import Payment
 from xladdin.core.care.scalars import each
+from xladdin.inputs import parsers
 from xladdin.inputs.interest import read_rate_or_curve
+from xladdin.inputs.values import NON_NEGATIVE
+
+Durations = Annotated[Numbers, parsers.numbers(NON_NEGATIVE, blank=math.nan)]
 
 
 @worksheet_function(CATEGORY, example=lambda: (example_basis(), 12_000, 65, 0.01))
@@ -56,7 +61,7 @@ def XA_LTC_RESERVE(
     entry_age: Ages,
     time: Years,
     interest: Interest,
-    duration: Years | None = None,
+    duration: Durations = math.nan,
     payment: Payment = "level",
 ) -> Numbers:
     """Net premium reserve of an active life or, given a duration, of a life in care.
@@ -74,11 +79,8 @@ def XA_LTC_RESERVE(
         payment: "level" (default) or "single" premium.
     """
 
-    def reserve(rate: RateOrCurve, age: Numbers, time: Numbers, years: Numbers | None) -> Numbers:
-        value = valued(basis, product, rate)
-        if years is None:
-            return value.reserve_on_tariff(age, time, payment)
-        return value.care_reserve(age, time, years)
+    def reserve(rate: RateOrCurve, age: Numbers, time: Numbers, years: Numbers) -> Numbers:
+        return valued(basis, product, rate).reserve(age, time, years, payment)
 
     return at_each_rate(reserve, interest, entry_age, time, duration)
 

@@ -62,6 +62,14 @@ def test_a_column_of_ages_and_a_row_of_rates_give_a_grid(call):
     assert np.allclose(call([[60], [71.5]], [[0.02, 0.04, 0.02]]), cells, rtol=1e-12)
 
 
+@pytest.mark.parametrize("interest", [0.02, [["term", "rate"], [1, 0.02]]])
+@pytest.mark.parametrize("durations", [[None, 1.5], [1, 2]])
+@pytest.mark.parametrize("basis", [BASIS, basis_rows(illustrative_model())], ids=["table", "model"])
+def test_a_blank_in_a_column_of_durations_is_an_active_life(basis, durations, interest):
+    cells = [[udfs.XA_LTC_RESERVE(basis, 1, 95, 3, 0.02, duration)] for duration in durations]
+    assert np.allclose(udfs.XA_LTC_RESERVE(basis, 1, 95, 3, interest, durations), cells, rtol=1e-8)
+
+
 def test_interest_may_be_a_curve():
     curve = [["term", "rate"], [1, 0.02], [30, 0.02]]
     on_curve, at_rate = (udfs.XA_LTC_RESERVE(BASIS, 1, 65, [5, 9], r) for r in (curve, 0.02))

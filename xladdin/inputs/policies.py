@@ -24,6 +24,7 @@ from xladdin.inputs.words import key, listed
 COLUMNS = ("id", "sex", "birth_date", "issue_date", "care_date", "benefit", "premium", "product")
 SEXES = ("male", "female")
 
+Labels = tuple[list[str], Ints]  # the different texts, and which of them each row holds
 Reject = Callable[[Bools, Callable[[int], str]], None]
 
 
@@ -39,8 +40,8 @@ class PolicyList:
     care: Dates
     benefit: Floats
     premium: Floats
-    product: NDArray[Any]
-    segment: NDArray[Any] | None
+    product: Labels
+    segment: Labels | None
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,8 @@ def read_policies(block: Block) -> PolicyList:
         care=records.dates("care_date", optional=True),
         benefit=records.numbers("benefit", POSITIVE),
         premium=records.numbers("premium", NON_NEGATIVE, blank=np.nan),
-        product=records.texts("product"),
-        segment=records.texts("segment", optional=True) if "segment" in records else None,
+        product=records.labels("product"),
+        segment=records.labels("segment", optional=True) if "segment" in records else None,
     )
 
 
@@ -119,7 +120,7 @@ def portfolio_at(
 
 def _check_ids(listing: PolicyList, reject: Reject) -> None:
     # Sorting the hashes takes a third of the time of a search for twins, which are rare.
-    hashes = np.sort(np.fromiter(map(hash, listing.ids.tolist()), np.int64))
+    hashes = np.sort(np.fromiter(map(hash, listing.ids), np.int64, len(listing.ids)))
     if np.any(hashes[1:] == hashes[:-1]):
         counts = Counter(listing.ids.tolist())
         repeats = np.array([counts[each] > 1 for each in listing.ids.tolist()])
@@ -147,13 +148,11 @@ def _check_dates(listing: PolicyList, today: Dates, reject: Reject) -> None:
 
 
 def _find_plans(listing: PolicyList, plans: Sequence[Plan], reject: Reject) -> Ints:
-    import pandas as pd
-
-    codes, names = pd.factorize(listing.product)
+    names, codes = listing.product
     known = {key(plan.name): at for at, plan in enumerate(plans)}
     found: Ints = np.array([known.get(key(name), -1) for name in names], dtype=np.int64)[codes]
     wanted = listed(shown(plan.name) for plan in plans)
-    reject(found < 0, lambda row: f"product is {shown(listing.product[row])}; {wanted} is wanted")
+    reject(found < 0, lambda row: f"product is {shown(names[codes[row]])}; {wanted} is wanted")
     return found
 
 

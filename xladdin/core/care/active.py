@@ -20,6 +20,7 @@ from xladdin.core.care.table import CareTable
 from xladdin.errors import InputError
 
 Tail = Callable[[Values], Values]
+TimedFlow = Callable[[Floats, Floats], Values]
 
 MOST_RATE_A_PANEL = 2.0
 MOST_MODEL_RATE = 40.0
@@ -84,7 +85,7 @@ class Active:
 
     def over_time(
         self,
-        flow: Callable[[Floats, Floats], Values],
+        flow: TimedFlow,
         entry_age: Values,
         time: Values,
         breaks: ArrayLike,
@@ -110,11 +111,18 @@ class Active:
             edges = np.sort(np.hstack([birthdays, np.tile(breaks, (len(cases), 1))]))
             stop = np.minimum(breaks[-1], self.basis.end_age - age)
             edges = np.minimum(np.maximum(edges, np.maximum(breaks[0], now)), stop)
-            nodes, weights = gauss(edges[:, :-1], edges[:, 1:])
-            reached = age[..., None] + nodes
-            weights *= self.kept((age + np.minimum(now, stop))[..., None], reached)
-            values.flat[cases] = (weights * flow(reached, nodes)).sum(axis=(1, 2))
+            values.flat[cases] = self._over_panels(flow, age, now, edges)
         return values[()]
+
+    def _over_panels(self, flow: TimedFlow, ages: Floats, times: Floats, edges: Floats) -> Floats:
+        """One row a life. Most panels are past or beyond omega, have no length, and are skipped."""
+        life, panel = np.nonzero(np.diff(edges) > 0)
+        if not life.size:
+            return np.zeros(len(edges))
+        nodes, weights = gauss(edges[life, panel], edges[life, panel + 1])
+        reached = ages[life] + nodes
+        worth = weights * self.kept((ages + times)[life], reached) * flow(reached, nodes)
+        return floats(np.bincount(life, worth.sum(axis=1), len(edges)))
 
     def _closed_form(self, table: CareTable, flows: Values) -> Tail:
         """The sums of Lucas (2021), sections 6.6 and 6.7, from any point in a year of age."""

@@ -101,6 +101,8 @@ class CurveValuation(Equivalence):
     def _claims(self, age: Values, onset: Values, duration: Values) -> Floats:
         """The value at issue of claims, given survival to `duration`."""
         cases = np.stack(np.broadcast_arrays(age, onset, duration)).astype(np.float64)
+        if not cases.size:
+            return floats(cases[0])
         columns = cases.reshape(3, -1, 1)
         batches = np.array_split(columns, columns.shape[1] // CLAIMS_AT_ONCE + 1, axis=1)
         return np.concatenate([self._batch(*batch) for batch in batches]).reshape(cases.shape[1:])

@@ -7,7 +7,7 @@ before the payment, except that a single premium counts as paid.
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from math import log1p
+from math import isnan, log1p
 from typing import Any, Literal
 
 import numpy as np
@@ -65,6 +65,20 @@ class Equivalence(ABC):
         """The value of future benefits and refunds, less that of future premiums."""
         self.require_active(entry_age, time)
         return self._prospective(entry_age, time, premium, payment)
+
+    def reserve(
+        self, entry_age: Values, time: Values, duration: Values, payment: Payment
+    ) -> Values:
+        """The reserve of a life in care or, where `duration` is NaN, of an active life."""
+        if isinstance(duration, float):
+            if isnan(duration):
+                return self.reserve_on_tariff(entry_age, time, payment)
+            return self.care_reserve(entry_age, time, duration)
+        ages, times, durations = np.broadcast_arrays(entry_age, time, duration)
+        reserves, active = np.empty(ages.shape), np.isnan(durations)
+        reserves[active] = self.reserve_on_tariff(ages[active], times[active], payment)
+        reserves[~active] = self.care_reserve(ages[~active], times[~active], durations[~active])
+        return reserves
 
     def reserve_on_tariff(self, entry_age: Values, time: Values, payment: Payment) -> Values:
         """The reserve of an active life that pays the premium of this basis."""

@@ -99,10 +99,10 @@ def _totals(inputs: Inputs, valued: Valued) -> list[Table]:
     ]
     tables = [Table("Totals", "Totals by product, sex and state", labels + _sums(valued, index))]
     if inputs.policies.segment is not None:
-        import pandas as pd
-
-        index, segments = pd.factorize(inputs.policies.segment[held.rows], sort=True)
-        columns = [Column("Segment", segments), *_sums(valued, index)]
+        segments, codes = inputs.policies.segment
+        in_order, ranks = np.unique(segments, return_inverse=True)
+        used, index = _distinct(ranks[codes[held.rows]])
+        columns = [Column("Segment", in_order[used]), *_sums(valued, index)]
         tables.append(Table("Segments", "Totals by segment", columns))
     return tables
 
