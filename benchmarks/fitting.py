@@ -1,4 +1,4 @@
-"""Fitting beside gnm and mgcv, which must be installed in R, and growth with the size of the work."""
+"""Fitting beside R's gnm and mgcv, which must be installed, and its growth with the work."""
 
 import subprocess
 from collections.abc import Callable, Iterator
@@ -19,19 +19,19 @@ from xladdin.core.fitting.smoothing import smooth
 
 DEATHS = Path(__file__).resolve().parents[2] / "shared/data/trends/ew_male_1961_2011.csv"
 
-GNM = """gnm(deaths ~ Mult(x, t), eliminate = x, offset = log(exposure), family = poisson,
-    data = cells, verbose = FALSE)"""
-BAM = """bam(deaths ~ te(age, year, bs = "ps", k = c(20, 10)), offset = log(exposure),
-    family = poisson, data = cells, discrete = TRUE)"""
-TIMING = """suppressMessages({{library(gnm); library(mgcv)}}); set.seed(1)
-cells <- transform(read.csv(commandArgs(TRUE)), x = factor(age), t = factor(year))
-cat(min(replicate(3, system.time({call})[["elapsed"]])))"""
+POISSON_CELLS = "offset = log(exposure), family = poisson, data = cells"
+GNM = f"gnm(deaths ~ Mult(x, t), eliminate = x, {POISSON_CELLS}, verbose = FALSE)"
+BAM = f'bam(deaths ~ te(age, year, bs = "ps", k = c(20, 10)), {POISSON_CELLS}, discrete = TRUE)'
+PREPARATION = (
+    "suppressMessages({library(gnm); library(mgcv)}); set.seed(1); "
+    "cells <- transform(read.csv(commandArgs(TRUE)), x = factor(age), t = factor(year))"
+)
 
 
 def _beside_r(work: str, ours: Callable[[], object], peer: str, call: str, most: float) -> Ratio:
     """R times its own call, so that starting it and reading the data do not count."""
-    command = ["Rscript", "-e", " ".join(TIMING.replace("\n", "; ").format(call=call).split())]
-    theirs = subprocess.run([*command, DEATHS], capture_output=True, text=True, check=True).stdout
+    script = f'{PREPARATION}; cat(min(replicate(3, system.time({call})[["elapsed"]])))'
+    theirs = subprocess.check_output(["Rscript", "-e", script, DEATHS], text=True)
     return Ratio(work, peer, best_time(ours), float(theirs), most, peak_memory(ours))
 
 
@@ -63,10 +63,10 @@ def measure() -> Iterator[Ratio]:
     yield compare(work, _tensor(larger, "reml"), "5,151 cells", _tensor(grid, "reml"), 13, 3)
     projection = project(examples.mean_costs(), Method("M2"), 5)
     yield compare(
-        "Bootstrap of a cost projection, 5,000 replicates",
-        lambda: bootstrap(projection, [5, 95], 5000, 1),
-        "500 replicates",
-        lambda: bootstrap(projection, [5, 95], 500, 1),
+        "Bootstrap of a cost projection, 2,000 replicates",
+        lambda: bootstrap(projection, [5, 95], 2000, 1),
+        "200 replicates",
+        lambda: bootstrap(projection, [5, 95], 200, 1),
         at_most=13,
-        repeats=1,
+        repeats=3,
     )

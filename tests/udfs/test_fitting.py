@@ -135,7 +135,7 @@ def test_a_log_linear_surface_is_kept(family, smoothing):
         ((changed(DEATHS, 0, 2, None), EXPOSURES), "a year is wanted"),
         ((changed(DEATHS, 0, 2, 2000), EXPOSURES), "the year 2000 comes twice"),
         ((changed(DEATHS, 2, 0, 60), EXPOSURES), "this age was given already"),
-        ((changed(DEATHS, 1, 0, "60-62"), EXPOSURES), "age 61 overlaps age 60-62"),
+        ((changed(DEATHS, 1, 0, "60-65"), EXPOSURES), "age 61 overlaps age 60-65"),
         ((RATES.tolist(), None, "M1"), "a grid is wanted"),
         ((5, None, "M1"), "a grid is wanted"),
         (([row[:2] for row in DEATHS], None, "M1"), "2 ages and 2 years or more"),
