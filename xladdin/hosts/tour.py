@@ -10,7 +10,7 @@ from pathlib import Path
 from udfs._registry import FUNCTIONS, Function
 from udfs.errors import XA_ERRORS, Reason, undated
 from xladdin.hosts.page import BODY, HEADER, HEADING, INPUT, NOTE, PROSE, Formula, Page, Style
-from xladdin.hosts.self_test import example_cells
+from xladdin.hosts.self_test import example_arguments, example_cells
 from xladdin.hosts.tables import FIRST_ROW, HEADER_ROW, put_title, shown_width
 from xladdin.hosts.xlsx.writing import write_workbook
 from xladdin.inputs.cells import Cell, Rows
@@ -89,9 +89,8 @@ def _put_function(page: Page, function: Function, ranges: Ranges) -> None:
         2 + max(each.area.bottom for each in page.patches), 0, function.name, HEADING
     ).top
     row = _put_lines(page, row + 1, 0, function.summary, BODY)
-    given = example_cells(function)
     references = []
-    for argument, rows in zip_longest(function.arguments, given):
+    for argument, rows in zip_longest(function.arguments, example_cells(function)):
         page.put(row, 0, argument.name)
         if rows and len(rows) * len(rows[0]) > 1:
             references.append(ranges.name(rows, f"{function.category} {argument.name}"))
@@ -103,7 +102,7 @@ def _put_function(page: Page, function: Function, ranges: Ranges) -> None:
     formula = f"={function.name}({','.join(references)})"
     page.put(row, 0, "formula")
     page.put(row, 1, formula.replace(",", ", "))
-    _put_result(page, row + 1, formula, _result(function, given))
+    _put_result(page, row + 1, formula, _result(function))
 
 
 def _put_lines(page: Page, row: int, column: int, text: str, style: Style) -> int:
@@ -114,12 +113,10 @@ def _put_lines(page: Page, row: int, column: int, text: str, style: Style) -> in
     return page.fill(row, column, [[line] for line in lines], style).bottom + 1
 
 
-def _result(function: Function, arguments: Sequence[Rows]) -> Cell | Rows:
+def _result(function: Function) -> Cell | Rows:
     if function.call is XA_ERRORS:  # its rows depend on what else has been calculated
         return [Reason._fields]
-    return function.call(
-        *(rows if len(rows) * len(rows[0]) > 1 else rows[0][0] for rows in arguments)
-    )
+    return function.call(*example_arguments(function))
 
 
 def _put_result(page: Page, top: int, formula: str, result: Cell | Rows) -> None:

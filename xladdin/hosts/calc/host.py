@@ -2,22 +2,52 @@
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from xladdin.errors import InputError, Place
 from xladdin.hosts.calc.cells import from_sheet
 from xladdin.hosts.calc.layout import layout
+from xladdin.hosts.excel.workbook import RETIRED
 from xladdin.hosts.page import Page
-from xladdin.inputs.cells import Block
+from xladdin.hosts.tables import FIRST_ROW
+from xladdin.inputs.cells import HEAD_ROWS, Block, Cell, Rows
+from xladdin.inputs.files import limits
 
 # Calls a method of `extension.window.Window`, by name.
 Remote = Callable[..., Any]
 
 
+class CalcSheet(Block):
+    """Read when first asked for, so that a look at one cell does not fetch a long list."""
+
+    def __init__(self, window: Remote, name: str, day_zero: datetime) -> None:
+        super().__init__((), Place(name), {"date_system": "1904"} if day_zero.year == 1904 else {})
+        self._window, self._day_zero = window, day_zero
+        self._height, self._width = window("extent", name)
+
+    @cached_property
+    def rows(self) -> Rows:
+        return self._read(self._height) if self._height > HEAD_ROWS else self.head
+
+    @cached_property
+    def head(self) -> Rows:
+        return self._read(min(self._height, HEAD_ROWS))
+
+    def cell(self, row: int, column: int) -> Cell:
+        return Block(self.head if row < HEAD_ROWS else self.rows, self.origin).cell(row, column)
+
+    def _read(self, height: int) -> Rows:
+        limits.require_cells(height, self._width, self.origin)
+        rows, errors, kinds = self._window("cells", self.sheet, height, self._width)
+        return from_sheet(rows, errors, kinds, self._day_zero)
+
+
 class CalcWorkbook:
     def __init__(self, window: Remote) -> None:
         self._window = window
+        self._is_calculated = False
 
     @property
     def path(self) -> Path | None:
@@ -27,8 +57,10 @@ class CalcWorkbook:
         return list(self._window("sheet_names"))
 
     def sheet(self, name: str) -> Block:
-        rows, errors, kinds = self._window("sheet", name)
-        return Block(from_sheet(rows, errors, kinds, self._day_zero()), Place(name))
+        if not self._is_calculated:
+            self._window("calculate")
+            self._is_calculated = True
+        return CalcSheet(self._window, name, self._day_zero())
 
     def locate(self, name: str) -> Place | None:
         found = self._window("locate", name)
@@ -39,7 +71,8 @@ class CalcWorkbook:
         if obstacle := self._window("obstacle", [*(page.name for page in pages), *stale]):
             raise InputError(obstacle)
         day_zero = self._day_zero()
-        self._window("write", [layout(page, day_zero) for page in pages], list(stale))
+        layouts = [layout(page, day_zero) for page in pages]
+        self._window("write", layouts, list(stale), FIRST_ROW, RETIRED)
 
     def _day_zero(self) -> datetime:
         return datetime(*self._window("day_zero"))

@@ -12,14 +12,14 @@ import re
 import threading
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import unohelper
 from com.sun.star.util import XModifyListener
 
 from . import events
-from .formulas import Formula, formulas
-from .office import Editing, enum
+from .formulas import Formula, formulas, named_formulas, rewrite_calls
 from .syntax import references, widened
 
 ADDRESS = re.compile(r"(?:\$?(?P<sheet>.+)\.)?(?P<cell>\$?[A-Z]{1,3}\$?\d+)")
@@ -34,7 +34,8 @@ class Survey:
         self._document = document
         self._uses: dict[tuple[str, int], list[tuple[Formula, str]]] = defaultdict(list)
         self._blanks: dict[tuple[str, int], tuple[Formula, str] | None] = {}
-        for formula in formulas(document):
+        named = [Formula(document.Sheets[0], 0, 0, n.Content) for n in named_formulas(document)]
+        for formula in (*formulas(document), *named):
             for lone in references(formula.text):
                 self._uses[lone.function, lone.position].append((formula, lone.text))
 
@@ -46,14 +47,15 @@ class Survey:
         return self._blanks[argument]
 
     def _is_blank(self, sheet: Any, reference: str) -> bool:
+        if address := ADDRESS.fullmatch(reference):
+            if address["sheet"]:
+                unquoted = re.sub("^'|'$|(')'", r"\1", address["sheet"])
+                sheet = self._document.Sheets.getByName(unquoted)
+            return _is_empty(sheet.getCellRangeByName(address["cell"]))
         for names in (sheet.NamedRanges, self._document.NamedRanges):
             if names.hasByName(reference):
                 return _may_be_blank(names.getByName(reference))
-        address = ADDRESS.fullmatch(reference)
-        if address and address["sheet"]:
-            name = re.sub("^'|'$|(')'", r"\1", address["sheet"])
-            sheet = self._document.Sheets.getByName(name)
-        return bool(address and _is_empty(sheet.getCellRangeByName(address["cell"])))
+        return False
 
 
 def _may_be_blank(name: Any) -> bool:
@@ -65,7 +67,7 @@ def _may_be_blank(name: Any) -> bool:
 
 
 def _is_empty(cell: Any) -> bool:
-    return bool(cell.Type == enum("table.CellContentType.EMPTY"))
+    return bool(cell.getType().value == "EMPTY")
 
 
 class Watch(unohelper.Base, XModifyListener):
@@ -82,6 +84,7 @@ class Watch(unohelper.Base, XModifyListener):
         self._explain, self._forget = explain, forget
         self._survey: Survey | None = None
         self._zeros: set[tuple[str, int]] = set()
+        self._refused: set[tuple[str, int]] = set()
         document.addModifyListener(self)
 
     def doubts(self, argument: tuple[str, int]) -> bool:
@@ -89,7 +92,9 @@ class Watch(unohelper.Base, XModifyListener):
         if not self._zeros:
             self._look_again_soon()
         self._zeros.add(argument)
-        return self._current().blank(argument) is not None
+        if self._current().blank(argument):
+            self._refused.add(argument)
+        return argument in self._refused
 
     def settle(self) -> None:
         """Mend the arguments in doubt. Never call this while Calc is calculating.
@@ -97,11 +102,13 @@ class Watch(unohelper.Base, XModifyListener):
         Every 0 since the last time is judged again: Calc may calculate before it tells of an edit.
         """
         tried: set[tuple[str, int]] = set()
-        while doubted := {each for each in self._zeros - tried if self._current().blank(each)}:
-            self._widen(doubted)
+        while doubted := (self._refused | set(filter(self._current().blank, self._zeros))) - tried:
+            # Every such reference, blank or not, so that a column of like formulas stays alike.
+            rewrite_calls(self._document, partial(widened, arguments=doubted))
+            self._survey, self._refused = None, set()
             self._document.calculateAll()
             tried |= doubted
-        self._zeros.clear()
+        self._zeros, self._refused = set(), set()
         for argument in tried:
             if stuck := self._current().blank(argument):
                 self._report(argument[0], *stuck)
@@ -109,16 +116,6 @@ class Watch(unohelper.Base, XModifyListener):
     def _current(self) -> Survey:
         survey = self._survey = self._survey or Survey(self._document)
         return survey
-
-    def _widen(self, arguments: set[tuple[str, int]]) -> None:
-        """Blank or not, so that a column of like formulas stays alike."""
-        with Editing(self._document):
-            for formula in list(formulas(self._document)):
-                lone = [
-                    r for r in references(formula.text) if (r.function, r.position) in arguments
-                ]
-                formula.rewrite(widened(formula.text, lone))
-        self._survey = None
 
     def _report(self, function: str, formula: Formula, reference: str) -> None:
         reason = (

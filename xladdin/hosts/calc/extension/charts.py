@@ -9,6 +9,8 @@ from .office import POINT, cells_of, changed, colour, constant, enum, number_for
 if TYPE_CHECKING:
     from xladdin.hosts.page import Area, Plot, Series
 
+DASHES = "xladdin dashes"
+
 
 def add_plot(context: Any, document: Any, sheet: Any, plot: Plot) -> None:
     box = {"X": plot.left, "Y": plot.top, "Width": plot.width, "Height": plot.height}
@@ -31,7 +33,10 @@ class _Drawing:
     def draw(self) -> None:
         diagram, system = self._new("Diagram"), self._new("CartesianCoordinateSystem2d")
         diagram.addCoordinateSystem(system)
+        diagram.MissingValueTreatment = constant("chart.MissingValueTreatment.LEAVE_GAP")
         self.chart.setFirstDiagram(diagram)
+        dash = struct("drawing.LineDash", Dashes=1, DashLen=200, Distance=150)
+        self.chart.createInstance("com.sun.star.drawing.DashTable").insertByName(DASHES, dash)
         is_scatter = self.plot.kind == "line"
         kind = self._new("ScatterChartType" if is_scatter else "ColumnChartType")
         kind.setDataSeries([self._series(series) for series in self.plot.series])
@@ -41,17 +46,22 @@ class _Drawing:
         self._x_axis(system.getAxisByDimension(0, 0))
         self._y_axis(system.getAxisByDimension(1, 0))
         self._title(self.chart, self.plot.title, 11, "#1F3864", bold=True)
-        bottom = enum("chart2.LegendPosition.PAGE_END")
-        wide = enum("chart.ChartLegendExpansion.WIDE")
         if len(self.plot.series) > 1:
-            legend = changed(self._new("Legend"), AnchorPosition=bottom, Expansion=wide)
-            diagram.setLegend(changed(legend, CharHeight=9.0))
-        changed(diagram.Wall, LineStyle=enum("drawing.LineStyle.NONE"))
+            diagram.setLegend(self._legend())
+        _bare(diagram.Wall)
         solid = enum("drawing.LineStyle.SOLID")
         changed(self.chart.PageBackground, LineStyle=solid, LineColor=colour("#D0D0D0"))
 
     def _new(self, name: str) -> Any:
         return service(self.context, f"chart2.{name}")
+
+    def _legend(self) -> Any:
+        return changed(
+            _bare(self._new("Legend")),
+            AnchorPosition=enum("chart2.LegendPosition.PAGE_END"),
+            Expansion=enum("chart.ChartLegendExpansion.WIDE"),
+            CharHeight=9.0,
+        )
 
     def _column_spacing(self) -> dict[str, Any]:
         overlap = 100 if self.plot.kind == "stacked" else 0
@@ -118,6 +128,11 @@ class _Drawing:
         return title
 
 
+def _bare(box: Any) -> Any:
+    no_line, no_fill = enum("drawing.LineStyle.NONE"), enum("drawing.FillStyle.NONE")
+    return changed(box, LineStyle=no_line, FillStyle=no_fill)
+
+
 def _marks(series: Series) -> dict[str, Any]:
     if series.mark == "points":
         size = struct("awt.Size", Width=round(4 * POINT), Height=round(4 * POINT))
@@ -127,6 +142,5 @@ def _marks(series: Series) -> dict[str, Any]:
         return {"Symbol": circle, "LineStyle": enum("drawing.LineStyle.NONE")}
     line = {"LineWidth": round(1.75 * POINT)}
     if series.mark == "dashed":
-        dash = struct("drawing.LineDash", Dashes=1, DashLen=200, Distance=150)
-        return {**line, "LineStyle": enum("drawing.LineStyle.DASH"), "LineDash": dash}
+        return {**line, "LineStyle": enum("drawing.LineStyle.DASH"), "LineDashName": DASHES}
     return line

@@ -19,9 +19,10 @@ from .blanks import Watch
 from .channel import RemoteFault
 from .errors import as_nan
 from .files import translate
-from .formulas import adopt, formulas, named_formulas
+from .formulas import has_formula, rewrite_calls
 from .office import path_of, service
 from .process import Worker, WorkerLost
+from .syntax import renamed
 from .window import Window
 
 REFUSED = ((as_nan("#VALUE!"),),)
@@ -68,8 +69,11 @@ class Session:
             self._busy.release()
 
     def opened(self, document: Any) -> None:
+        """Point the calls of a workbook from Excel at this extension, and renew stored values."""
         was_modified = document.isModified()
-        adopt(document)
+        if has_formula(document):
+            rewrite_calls(document, renamed)
+            document.calculateAll()
         if watch := self._watches.get(document.RuntimeUID):
             watch.modified(None)  # Calc tells of no edit while it loads
             watch.settle()
@@ -78,9 +82,7 @@ class Session:
 
     def saved(self, document: Any) -> None:
         path = Path(path_of(document) or "")
-        if path.suffix.lower() not in (".xlsx", ".xlsm"):
-            return
-        if any(formulas(document)) or named_formulas(document):
+        if path.suffix.lower() in (".xlsx", ".xlsm") and has_formula(document):
             try:
                 translate(path)
             except (OSError, BadZipFile) as error:

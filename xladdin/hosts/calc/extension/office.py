@@ -59,7 +59,7 @@ def path_of(document: Any) -> str | None:
 
 
 class Editing:
-    """Changes with no drawing, recalculation or undo steps until the last of them.
+    """Changes with no drawing or recalculation until the last of them.
 
     Not a `contextmanager`, which cannot pass a UNO exception on.
     """
@@ -70,10 +70,8 @@ class Editing:
 
     def __enter__(self) -> None:
         self._document.lockControllers()
-        self._document.UndoManager.lock()
         self._document.enableAutomaticCalculation(False)
 
     def __exit__(self, *_: object) -> None:
         self._document.enableAutomaticCalculation(self._was_automatic)
-        self._document.UndoManager.unlock()
         self._document.unlockControllers()

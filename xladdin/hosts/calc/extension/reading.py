@@ -7,14 +7,21 @@ from typing import Any
 
 from .office import constant
 
+ANY_CONTENT = 1 | 2 | 4 | 16  # com.sun.star.sheet.CellFlags: VALUE, DATETIME, STRING, FORMULA
 
-def read_sheet(document: Any, name: str) -> tuple[Any, Any, Any]:
+
+def extent(sheet: Any) -> tuple[int, int]:
+    """The rows and columns from A1 to the last value, whatever is formatted beyond it."""
+    areas = sheet.queryContentCells(ANY_CONTENT).RangeAddresses
+    return (
+        1 + max((area.EndRow for area in areas), default=0),
+        1 + max((area.EndColumn for area in areas), default=0),
+    )
+
+
+def read_cells(document: Any, name: str, height: int, width: int) -> tuple[Any, Any, Any]:
     """Values from A1, with the errors and the formats that tell a date or TRUE from a number."""
-    sheet = document.Sheets.getByName(name)
-    cursor = sheet.createCursor()
-    cursor.gotoEndOfUsedArea(False)
-    corner = cursor.RangeAddress
-    used = sheet.getCellRangeByPosition(0, 0, corner.EndColumn, corner.EndRow)
+    used = document.Sheets.getByName(name).getCellRangeByPosition(0, 0, width - 1, height - 1)
     rows = used.getDataArray()
     failed = used.queryFormulaCells(constant("sheet.FormulaResult.ERROR"))
     errors = {at: used.getCellByPosition(at[1], at[0]).getError() for at in _positions(failed)}

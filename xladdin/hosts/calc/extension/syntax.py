@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from . import SERVICE
@@ -41,8 +41,9 @@ def references(formula: str) -> Iterator[Reference]:
                     yield Reference(call["name"].upper(), position, lone[1], lone.end(1))
 
 
-def widened(formula: str, lone: Iterable[Reference]) -> str:
-    """With each of these references as a range of one cell: B5 becomes B5:B5."""
+def widened(formula: str, arguments: Container[tuple[str, int]]) -> str:
+    """With a lone reference in any of these arguments as a range of one cell: B5 becomes B5:B5."""
+    lone = (each for each in references(formula) if (each.function, each.position) in arguments)
     for reference in sorted(lone, key=lambda each: -each.end):
         formula = f"{formula[: reference.end]}:{reference.text}{formula[reference.end :]}"
     return formula

@@ -9,7 +9,7 @@ import uno
 
 from . import dialogs, reading
 from .office import Editing, path_of, service, struct
-from .writing import write_pages
+from .writing import retire, write_pages
 
 if TYPE_CHECKING:
     from xladdin.hosts.calc.layout import Layout
@@ -29,8 +29,16 @@ class Window:
     def sheet_names(self) -> list[str]:
         return list(self._document.Sheets.ElementNames)
 
-    def sheet(self, name: str) -> tuple[Any, Any, Any]:
-        return reading.read_sheet(self._document, name)
+    def extent(self, name: str) -> tuple[int, int]:
+        return reading.extent(self._document.Sheets.getByName(name))
+
+    def cells(self, name: str, height: int, width: int) -> tuple[Any, Any, Any]:
+        return reading.read_cells(self._document, name, height, width)
+
+    def calculate(self) -> None:
+        """With AutoCalculate off, an input's formula may still show an old value."""
+        if not self._document.isAutomaticCalculationEnabled():
+            self._document.calculateAll()
 
     def day_zero(self) -> tuple[int, int, int]:
         zero = self._document.NullDate
@@ -51,12 +59,13 @@ class Window:
                 return f"the sheet {name} is protected; unprotect it in the Tools menu"
         return ""
 
-    def write(self, pages: Sequence[Layout], stale: Sequence[str]) -> None:
+    def write(self, pages: Sequence[Layout], stale: Sequence[str], row: int, notice: str) -> None:
+        """A stale sheet that must stay has its values from `row` down replaced, and the notice."""
         with Editing(self._document):
             write_pages(self._context, self._document, pages)
             for name in stale:
-                self._document.Sheets.removeByName(name)
-        # Earlier steps would be undone on sheets that have since moved.
+                retire(self._document, name, row, notice)
+        # Undo would take the results apart. Locking it instead crashes Calc when a chart goes.
         self._document.UndoManager.clear()
 
     def select(self, sheet: str, row: int, column: int) -> None:

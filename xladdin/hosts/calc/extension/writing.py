@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .charts import add_plot
+from .formulas import has_formula
 from .office import POINT, cells_of, changed, colour, constant, enum, number_format, struct
+from .reading import extent
 
 if TYPE_CHECKING:
     from xladdin.hosts.calc.layout import Layout
@@ -19,23 +21,38 @@ EVERYTHING = 1023  # all of com.sun.star.sheet.CellFlags
 
 def write_pages(context: Any, document: Any, pages: Sequence[Layout]) -> None:
     """Each over the sheet of its name, so that formulas that point there survive, or a new one."""
+    # All are emptied first, so that a failure leaves no old figure among new ones.
     for page in pages:
         if not document.Sheets.hasByName(page.name):
             document.Sheets.insertNewByName(page.name, document.Sheets.Count)
-    # Charts go last, as they point at the cells of the other pages.
-    for page in sorted(pages, key=lambda page: bool(page.plots)):
-        _write_page(context, document, page)
+        _clear(document.Sheets.getByName(page.name))
+    for page in pages:
+        for patch in page.patches:
+            cells_of(document, patch.area).setDataArray(patch.rows)
+    for page in pages:
+        _write_look(context, document, page)
 
 
-def _write_page(context: Any, document: Any, page: Layout) -> None:
+def retire(document: Any, name: str, first_row: int, notice: str) -> None:
+    """Delete a sheet. One that a formula points at stays for that formula, filled with #N/A."""
+    sheet = document.Sheets.getByName(name)
+    as_in_formulas = sheet.AbsoluteName[1:].rpartition("$A$1")[0]
+    if not has_formula(document, as_in_formulas):
+        document.Sheets.removeByName(name)
+        return
+    height, width = extent(sheet)
+    if height > first_row:
+        cells = sheet.getCellRangeByPosition(0, first_row, width - 1, height - 1)
+        cells.setDataArray([[None] * width] * (height - first_row))
+    sheet.getCellRangeByName("A2:A3").setDataArray([[notice], [""]])
+
+
+def _write_look(context: Any, document: Any, page: Layout) -> None:
     sheet = document.Sheets.getByName(page.name)
-    _clear(sheet)
     sheet.TabColor = colour(page.tab_colour)
     _set_sizes(sheet, page)
     for patch in page.patches:
-        cells = cells_of(document, patch.area)
-        _set_style(document, cells, patch.style)
-        cells.setDataArray(patch.rows)
+        _set_style(document, cells_of(document, patch.area), patch.style)
     for shade, areas in page.shades.items():
         ranges = document.createInstance("com.sun.star.sheet.SheetCellRanges")
         ranges.addRangeAddresses([cells_of(document, area).RangeAddress for area in areas], False)
@@ -76,6 +93,7 @@ def _set_style(document: Any, cells: Any, style: Style) -> None:
         "HoriJustify": enum(f"table.CellHoriJustify.{(style.align or 'standard').upper()}"),
         "IsTextWrapped": style.wrap,
         "NumberFormat": number_format(document, style.number_format),
+        "ParaIndent": round(style.indent * 1.5 * CHARACTER),
         "VertJustify": constant("table.CellVertJustify2.TOP"),
     }
     if style.boxed:
@@ -102,6 +120,7 @@ def _page_style(document: Any, landscape: bool, across: int) -> str:
         style = styles.getByName(name)
         width, height = sorted((style.Width, style.Height), reverse=landscape)
         changed(style, IsLandscape=landscape, Width=width, Height=height, HeaderIsOn=False)
+        style.RightPageFooterContent = styles.getByName("Default").RightPageFooterContent
         changed(style, ScaleToPagesX=across, ScaleToPagesY=0)
         changed(style, LeftMargin=MARGIN, RightMargin=MARGIN, TopMargin=MARGIN, BottomMargin=MARGIN)
     return name

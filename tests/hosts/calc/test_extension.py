@@ -1,0 +1,114 @@
+"""What can be tested with no LibreOffice."""
+
+import ast
+import math
+import sys
+from datetime import datetime, timedelta
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+import pytest
+from click.testing import CliRunner
+
+from tests.support.needs import ROOT
+from xladdin import studies
+from xladdin.cli import main
+from xladdin.hosts.calc.cells import from_argument, from_sheet, to_result
+from xladdin.hosts.calc.extension.channel import RemoteFault
+from xladdin.hosts.calc.extension.process import Worker, WorkerLost
+from xladdin.hosts.calc.extension.syntax import references, renamed, widened
+from xladdin.hosts.calc.package import write_package
+from xladdin.inputs.cells import ErrorValue
+
+
+@pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    write_package(path := tmp_path_factory.mktemp("calc") / "xladdin.oxt")
+    with ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def test_the_menu_offers_every_study(package):
+    values = [each.text for each in ElementTree.fromstring(package["menu.xcu"]).iter("value")]
+    assert [url.partition("?new/")[2] for url in values if "?new/" in url] == studies.names()
+
+
+def test_the_extension_needs_only_an_old_python_and_uno(package):
+    sources = [text for name, text in package.items() if name.startswith("pythonpath")]
+    statements = [each for text in sources for each in ast.parse(text, feature_version=(3, 8)).body]
+    modules = [each.names[0].name for each in statements if isinstance(each, ast.Import)]
+    modules += [
+        each.module for each in statements if isinstance(each, ast.ImportFrom) and not each.level
+    ]
+    packages = {module.partition(".")[0] for module in modules}
+    assert packages - sys.stdlib_module_names == {"com", "uno", "unohelper"}
+
+
+@pytest.mark.parametrize(
+    ("formula", "lone"),
+    [
+        ('=XA_F(A1;"x;B2";;$C$3)', [(0, "A1"), (3, "$C$3")]),
+        ("=XA_F(A1:A2;A1+1;-A1;SUM(A1;A2);{1;2|3;4};1E5; (term) )", [(6, "term")]),
+        ("=XA_F($'a;b)''c'.A1;XA_G(B1;2))", [(0, "$'a;b)''c'.A1"), (0, "B1")]),
+        ("=MAXA_F(A1)&\"XA_F(A1)\"&'XA_F(A1)'.B2", []),
+    ],
+)
+def test_lone_references_are_found(formula, lone):
+    assert [(each.position, each.text) for each in references(formula)] == lone
+
+
+def test_only_the_chosen_arguments_are_widened():
+    formula = "=XA_F(A1;XA_F(B1;(C1)))+XA_G(D1;E1)+XA_F(F1;G1)"
+    wanted = "=XA_F(A1;XA_F(B1;(C1:C1)))+XA_G(D1;E1)+XA_F(F1;G1:G1)"
+    assert widened(formula, {("XA_F", 1)}) == wanted
+
+
+def test_renaming_leaves_text_and_is_done_once():
+    wanted = '=XLADDIN.FUNCTIONS.XA_F("xa_g(")+xa_name'
+    assert renamed('=xladdin.xlam!xa_f("xa_g(")+xa_name') == renamed(wanted) == wanted
+
+
+def test_an_error_travels_as_calcs_nan():
+    ((nan,),) = to_result(ErrorValue("#NUM!"))
+    assert math.isnan(nan)
+    assert from_argument(((nan, "", 0.0),)) == [[ErrorValue("#NUM!"), None, 0.0]]
+
+
+def test_formats_tell_dates_and_times_from_numbers():
+    kinds = dict(
+        zip([(0, 0), (0, 1), (0, 2), (0, 3)], ("DATE", "TIME", "DATE", "LOGICAL"), strict=True)
+    )
+    cells = from_sheet([[31.5, 0.25, 1e300, 7.0]], {}, kinds, datetime(1904, 1, 1))
+    assert cells == [[datetime(1904, 2, 1, 12), timedelta(hours=6), 1e300, 7.0]]
+
+
+def test_the_worker_ignores_the_current_folder_and_survives_a_fault(tmp_path, monkeypatch):
+    (tmp_path / "numpy.py").write_text("raise SystemExit")
+    monkeypatch.chdir(tmp_path)
+    worker = Worker(sys.executable, str(ROOT))
+    with pytest.raises(RemoteFault, match="TypeError"):
+        worker.call("evaluate")
+    assert worker.call("evaluate", "XA_SURVIVAL", ("SULT", 65.0, 0.0)) == [[1.0]]
+
+
+def test_a_worker_that_cannot_start_says_why_and_waits_to_be_asked_again(tmp_path):
+    python = tmp_path / "python"
+    worker = Worker(str(python), str(ROOT))
+    with pytest.raises(WorkerLost, match=r"No such file.*xladdin addin install --calc"):
+        worker.call("ready")
+    python.write_text("#!/bin/sh\necho No module named numpy >&2\n")
+    python.chmod(0o755)
+    with pytest.raises(WorkerLost, match="No such file"):
+        worker.call("ready")
+    worker.allow_start()
+    with pytest.raises(WorkerLost, match="No module named numpy"):
+        worker.call("ready")
+
+
+@pytest.mark.parametrize(("content", "cause"), [(None, "No such file"), (b"x", "not a whole xlsx")])
+def test_translate_refuses_what_is_no_workbook(tmp_path, content, cause):
+    if content:
+        (tmp_path / "a.xlsx").write_bytes(content)
+    result = CliRunner().invoke(main, ["translate", str(tmp_path / "a.xlsx")])
+    assert (result.exit_code, cause in result.output) == (2, True)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [content] * bool(content)
