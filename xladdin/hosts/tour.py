@@ -8,9 +8,9 @@ from itertools import count, zip_longest
 from pathlib import Path
 
 from udfs._registry import FUNCTIONS, Function
-from udfs.errors import XA_ERRORS, Reason, undated
+from udfs.errors import undated
 from xladdin.hosts.page import BODY, HEADER, HEADING, INPUT, NOTE, PROSE, Formula, Page, Style
-from xladdin.hosts.self_test import example_arguments, example_cells
+from xladdin.hosts.self_test import example_cells, example_result
 from xladdin.hosts.tables import FIRST_ROW, HEADER_ROW, put_title, shown_width
 from xladdin.hosts.xlsx.writing import write_workbook
 from xladdin.inputs.cells import Cell, Rows
@@ -102,7 +102,7 @@ def _put_function(page: Page, function: Function, ranges: Ranges) -> None:
     formula = f"={function.name}({','.join(references)})"
     page.put(row, 0, "formula")
     page.put(row, 1, formula.replace(",", ", "))
-    _put_result(page, row + 1, formula, _result(function))
+    _put_result(page, row + 1, formula, example_result(function))
 
 
 def _put_lines(page: Page, row: int, column: int, text: str, style: Style) -> int:
@@ -111,12 +111,6 @@ def _put_lines(page: Page, row: int, column: int, text: str, style: Style) -> in
         text, LINE - 15 * column, initial_indent=" " * column, subsequent_indent=" " * column
     )
     return page.fill(row, column, [[line] for line in lines], style).bottom + 1
-
-
-def _result(function: Function) -> Cell | Rows:
-    if function.call is XA_ERRORS:  # its rows depend on what else has been calculated
-        return [Reason._fields]
-    return function.call(*example_arguments(function))
 
 
 def _put_result(page: Page, top: int, formula: str, result: Cell | Rows) -> None:

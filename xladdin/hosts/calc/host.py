@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from xladdin.errors import InputError, Place
+from xladdin.hosts.buttons import RETIRED
 from xladdin.hosts.calc.cells import from_sheet
 from xladdin.hosts.calc.layout import layout
-from xladdin.hosts.excel.workbook import RETIRED
 from xladdin.hosts.page import Page
 from xladdin.hosts.tables import FIRST_ROW
 from xladdin.inputs.cells import HEAD_ROWS, Block, Cell, Rows
