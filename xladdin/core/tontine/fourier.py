@@ -20,7 +20,7 @@ NEGLIGIBLE = 40.0  # exp(-40) is lost in the rounding of 1
 WIDEST_CIRCLE = 2**23
 _LEAST_LEFT = 1e-5  # of an inversion's terms after they cancel; less is too near rounding error
 _MOST_CELLS = 2**19  # in one block of an inversion
-_RARE = 0.25
+_LONGEST_SERIES = 500  # terms, which serve chances up to 0.48
 _SERIES_FROM = 4  # rare groups; fewer are quicker one by one
 
 
@@ -63,8 +63,9 @@ def invert(losses: Losses, totals: Ints) -> tuple[Floats, Bools]:
     size = _circle(losses, totals)
     frequencies = _frequencies_that_count(losses, size)
     roots = np.exp(2j * np.pi / size * np.arange(size))
-    rare = (losses.chances < _RARE) & (len(totals) == 1)
-    rare &= rare.sum() >= _SERIES_FROM
+    # A group costs one term for each frequency, or those of its series if it is rare enough.
+    rare = -losses.log_odds * min(len(frequencies), _LONGEST_SERIES) > NEGLIGIBLE
+    rare &= len(totals) == 1 and rare.sum() >= _SERIES_FROM
     direct, series = losses.only(~rare), losses.only(rare)
     p, counts = direct.chances[:, None], floats(direct.counts.T)
     log_rare = _log_characteristic(series, size) if rare.any() else np.zeros(size)
@@ -118,22 +119,25 @@ def _frequencies_that_count(losses: Losses, size: int) -> Ints:
     return np.flatnonzero(variances.sum() - cosines < NEGLIGIBLE)
 
 
-def _series(rare: Losses) -> tuple[Ints, Floats]:
-    """Orders m and the terms -(-odds)^m of p / (1 - p + p z), for each group, down to rounding."""
-    orders = np.arange(1, 2 + int(NEGLIGIBLE / -rare.log_odds.max()))[:, None]
-    return orders, np.where(orders % 2, 1, -1) * np.exp(orders * rare.log_odds)
+def _series(rare: Losses) -> tuple[Ints, Ints, Floats]:
+    """The terms -(-odds)^m of p / (1 - p + p z) down to rounding, with each one's group and m."""
+    lengths = 1 + (NEGLIGIBLE / -rare.log_odds).astype(np.int64)
+    groups = np.repeat(np.arange(len(lengths)), lengths)
+    orders = 1 + np.arange(len(groups)) - (lengths.cumsum() - lengths)[groups]
+    return groups, orders, np.where(orders % 2, 1, -1) * np.exp(orders * rare.log_odds[groups])
 
 
 def _log_characteristic(rare: Losses, size: int) -> Complexes:
     """Of one pool's total, by one FFT: log(1 + odds z) is a power series (De Pril 1986)."""
-    orders, terms = _series(rare)
-    weights = terms / orders * rare.counts[:, 0]
-    coefficients = np.bincount((orders * rare.steps % size).ravel(), weights.ravel(), size)
+    groups, orders, terms = _series(rare)
+    weights = terms / orders * rare.counts[groups, 0]
+    coefficients = np.bincount(orders * rare.steps[groups] % size, weights, size)
     transform = scipy.fft.rfft(coefficients).conj()
     return np.asarray(transform - transform[0], dtype=np.complex128)
 
 
 def _joint_by_series(rare: Losses, short_by: Floats) -> Floats:
     """P(a member lost, and the total is as given), from P(it falls short by 0, 1, 2... steps)."""
-    orders, terms = _series(rare)
-    return floats((terms * short_by[orders * rare.steps % len(short_by)]).sum(0))
+    groups, orders, terms = _series(rare)
+    shortfalls = orders * rare.steps[groups] % len(short_by)
+    return floats(np.bincount(groups, terms * short_by[shortfalls]))
