@@ -12,7 +12,7 @@ from xladdin.core.fitting.surfaces import SPACING
 from xladdin.inputs import declared
 from xladdin.inputs.cells import Rows
 from xladdin.inputs.values import Bounds
-from xladdin.report.model import WHOLE, Column, Table
+from xladdin.report.model import GENERAL, WHOLE, Column, Table
 from xladdin.report.workings import Steps, Workings
 
 CRITERIA = ("BIC", "AIC", "GCV", "REML")
@@ -83,12 +83,20 @@ def give_grid(w: Workings, name: str, title: str, grid: Grid, values: Floats) ->
     return f"N(INDEX({{{name}.{years[0]}:{years[-1]}}},[row],[column]))"
 
 
-def grid_steps(w: Workings, name: str, title: str, cells: int, across: str) -> Steps:
-    """A row for each cell of a grid, age by age. `across` is a column as long as a grid's row."""
-    steps = w.steps(name, title, cells)
-    steps.column("row", "Row of the age", f"INT([#]/ROWS({{{across}}}))+1", "", WHOLE)
-    steps.column("column", "Column", f"MOD([#],ROWS({{{across}}}))+1", "", WHOLE)
+def grid_steps(w: Workings, name: str, title: str, cells: int, ages: str, years: str) -> Steps:
+    """A row for each cell of a grid, age by age. `ages` and `years` are its labels' columns."""
+    steps, width = w.steps(name, title, cells), f"ROWS({{{years}}})"
+    steps.column("age", "Age", f"INDEX({{{ages}}},[row])", "", WHOLE)
+    steps.column("year", "Year", f"INDEX({{{years}}},[column])", "", WHOLE)
+    steps.column("row", "Row of the grid", f"INT([#]/{width})+1", "", WHOLE)
+    steps.column("column", "Column of the grid", f"MOD([#],{width})+1", "", WHOLE)
     return steps
+
+
+def label_columns(steps: Steps, given: str, names: Sequence[str]) -> None:
+    """Repeat a long table's labels, so that the steps read without it."""
+    for name in names:
+        steps.column(name, name.replace("_", " ").capitalize(), f"[{given}.{name}]", "", GENERAL)
 
 
 def deviance_formula(family: Family, y: str, mean: str, weight: str, power: str = "") -> str:

@@ -46,7 +46,7 @@ def cross_validation(fitted: Fit) -> float:
 
 
 def reml(fitted: Fit) -> float:
-    """-2 ln of the Laplace approximation to the restricted likelihood (Wood, 2011).
+    """-2 ln of the Laplace approximation to the restricted likelihood.
 
     An unknown dispersion is the penalised deviance over its degrees of freedom. That maximises the
     likelihood of Normal and inverse Gaussian data, and very nearly that of the others.

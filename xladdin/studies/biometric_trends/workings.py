@@ -8,7 +8,13 @@ from xladdin.core.fitting.families import POISSON
 from xladdin.core.fitting.laws import Law
 from xladdin.report.model import MONEY, WHOLE, Report
 from xladdin.report.workings import Steps, Workings
-from xladdin.studies._grids import deviance_formula, give_grid, grid_steps, random_walk
+from xladdin.studies._grids import (
+    deviance_formula,
+    give_grid,
+    grid_steps,
+    label_columns,
+    random_walk,
+)
 from xladdin.studies.biometric_trends import cohort_workings
 from xladdin.studies.biometric_trends.fitting import Fitted
 from xladdin.studies.biometric_trends.inputs import Inputs, active_columns, care_columns, events
@@ -47,27 +53,7 @@ def _fit(w: Workings, law: Law) -> None:
     by_age: dict[str, Any] = {"age": grid.ages.labels, "response": law.response, **levels}
     w.given(f"{name}_ages", f"{label}: parameters by age, a level for each duration", by_age)
     w.given(f"{name}_years", f"{label}: time index", {"year": grid.years, "kappa": law.kappa})
-    title = f"{label}: actual against expected"
-    if name == "population":
-        steps = grid_steps(w, "population_fit", title, grid.values.size, "population_years.year")
-        actual = give_grid(w, "deaths", "Deaths", grid, events(grid))
-        exposure = give_grid(w, "exposures", "Exposures", grid, grid.weights)
-    elif name == "general":
-        steps = grid_steps(w, "general_fit", title, grid.values.size, "general_years.year")
-        actual, exposure = _general(steps)
-    else:
-        steps, source = (
-            w.steps(f"{name}_fit", title, grid.values.size),
-            "care" if name == "care" else "active",
-        )
-        steps.column(
-            "row", "Row of the age", f"MATCH([{source}.age],{{{name}_ages.age}},0)", "", WHOLE
-        )
-        steps.column(
-            "column", "Column", f"MATCH([{source}.year],{{{name}_years.year}},0)", "", WHOLE
-        )
-        actual = f"[{source}.{'entries' if name == 'incidence' else 'deaths'}]"
-        exposure = f"[{source}.exposure]"
+    steps, actual, exposure = _cells(w, law)
     all_levels = f"{{{name}_ages.level0:level{bands - 1}}}"
     band = f"MOD([#],COLUMNS({all_levels}))+1" if bands > 1 else "1"
     trend = f"INDEX({{{name}_ages.response}},[row])*INDEX({{{name}_years.kappa}},[column])"
@@ -82,15 +68,27 @@ def _fit(w: Workings, law: Law) -> None:
     random_walk(w, name, label, f"{name}_years", len(grid.years))
 
 
-def _general(steps: Steps) -> tuple[str, str]:
-    """The deaths and the exposure of active lives and of those in care together."""
-    steps.column("age", "Age", "INDEX({general_ages.age},[row])", "", WHOLE)
-    steps.column("year", "Year", "INDEX({general_years.year},[column])", "", WHOLE)
-    deaths, exposure = (
-        "+".join(
-            f"SUMIFS({{{state}.{column}}},{{{state}.age}},[age],{{{state}.year}},[year])"
-            for state in ("active", "care")
-        )
-        for column in ("deaths", "exposure")
+def _cells(w: Workings, law: Law) -> tuple[Steps, str, str]:
+    """A row for each of a law's cells, and the formulas of its events and its exposure."""
+    name, grid, title = law.name, law.grid, f"{NAMES[law.name]}: actual against expected"
+    ages, years = f"{name}_ages.age", f"{name}_years.year"
+    if name in ("population", "general"):
+        steps = grid_steps(w, f"{name}_fit", title, grid.values.size, ages, years)
+        if name == "general":
+            return steps, _both_states("deaths"), _both_states("exposure")
+        deaths = give_grid(w, "deaths", "Deaths", grid, events(grid))
+        return steps, deaths, give_grid(w, "exposures", "Exposures", grid, grid.weights)
+    steps = w.steps(f"{name}_fit", title, grid.values.size)
+    source = "care" if name == "care" else "active"
+    label_columns(steps, source, ["age", "year", "duration"][: grid.values.ndim])
+    steps.column("row", "Row of the age", f"MATCH([age],{{{ages}}},0)", "", WHOLE)
+    steps.column("column", "Row of the year", f"MATCH([year],{{{years}}},0)", "", WHOLE)
+    counted = "entries" if name == "incidence" else "deaths"
+    return steps, f"[{source}.{counted}]", f"[{source}.exposure]"
+
+
+def _both_states(column: str) -> str:
+    return "+".join(
+        f"SUMIFS({{{state}.{column}}},{{{state}.age}},[age],{{{state}.year}},[year])"
+        for state in ("active", "care")
     )
-    return deaths, exposure

@@ -40,7 +40,9 @@ def _fit(w: Workings, inputs: Inputs, projection: Projection) -> dict[str, str]:
     weight = f"IF(ISNUMBER({cost.removeprefix('N')}),1,0)"
     if inputs.exposures:
         weight += "*" + give_grid(w, "exposures", "Exposures", grid, inputs.exposures.values)
-    steps = grid_steps(w, "cells", "Actual against fitted", grid.values.size, "periods.year")
+    steps = grid_steps(
+        w, "cells", "Actual against fitted", grid.values.size, "ages.first", "periods.year"
+    )
     steps.column("actual", "Actual", cost, "", MONEY)
     steps.column("weight", "Weight", weight, "", MONEY)
     steps.column("beta", "beta", "INDEX({ages.beta},[row])")
@@ -87,6 +89,7 @@ def _index(w: Workings, inputs: Inputs, projection: Projection) -> dict[str, str
 
 def _projection(w: Workings, inputs: Inputs, projection: Projection) -> dict[str, str]:
     steps = w.steps("ahead", "Projected costs, one row for each age", len(inputs.grid.ages))
+    steps.column("age", "Age", "[ages.first]", "", WHOLE)
     observed = f"[costs.{inputs.grid.years[-1]:g}]"
     linked = f"LN({observed})" if projection.scores.family.log_link else observed
     fitted = "[ages.alpha]+[ages.beta]*{index_last}"

@@ -6,7 +6,7 @@ from xladdin.core.fitting.families import GAMMA, POISSON
 from xladdin.core.fitting.hospital import expected
 from xladdin.report.model import MONEY, WHOLE, Report
 from xladdin.report.workings import Steps, Workings
-from xladdin.studies._grids import blanked, deviance_formula
+from xladdin.studies._grids import blanked, deviance_formula, label_columns, long_columns
 from xladdin.studies.hospital_costs import results, tables
 from xladdin.studies.hospital_costs.inputs import CLASS, Inputs, stay_columns
 from xladdin.studies.hospital_costs.results import Detail
@@ -41,17 +41,15 @@ def _fits(w: Workings, inputs: Inputs, detail: Detail) -> dict[str, str]:
     if detail.held_out is not None:
         fitted["held_out"] = np.zeros(stays.cost.shape)
         fitted["held_out"][:, -inputs.held_out_years :] = detail.held_out
-    w.given(
-        "fitted",
-        "Fitted surfaces, in the rows of the stays",
-        {k: v.ravel() for k, v in fitted.items()},
-    )
+    classes = {CLASS: np.arange(float(stays.classes))}
+    w.given("fitted", "Fitted surfaces", long_columns(stays.ages, stays.years, classes, fitted))
     w.given(
         "classes",
         "Tweedie powers",
         {"power": [each.total.fit.data.family.power for each in detail.fits]},
     )
-    steps = w.steps("cells", "Actual against expected, in the rows of the stays", stays.cost.size)
+    steps = w.steps("cells", "Actual against expected", stays.cost.size)
+    label_columns(steps, "stays", ["age", "year", CLASS])
     exposure, admissions, cost = (f"[stays.{name}]" for name in ("exposure", "admissions", "cost"))
     steps.column(
         "expected", "Expected admissions", f"{exposure}*[fitted.frequency]", "4.3.3", MONEY
