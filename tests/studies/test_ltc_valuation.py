@@ -50,7 +50,7 @@ def test_the_example_adds_up():
     assert (report.failures, report.figure("Policies valued")) == ([], 300)
     assert sum(column(report, "Totals", "Reserve")) == pytest.approx(total)
     discounted = column(report, "Cash flows", "Present value of net outgo")
-    assert sum(discounted) == pytest.approx(total, rel=1e-5)
+    assert sum(discounted) == pytest.approx(total, rel=1e-10)
     net = np.array(column(report, "Cash flows", "Net outgo"))
     assert net @ 1.02 ** -(np.arange(len(net)) + 0.5) == pytest.approx(total, rel=1e-3)
     assert list(np.sign(column(report, "Stress results", "Change")[5:])) == [-1, 1, -1, 1]

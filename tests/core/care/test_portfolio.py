@@ -3,13 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.support.care import PRODUCTS, constant_basis
+from tests.support.care import PRODUCTS, constant_basis, random_basis
 from xladdin.core.care import portfolio
-from xladdin.core.care.cash_flows import KINDS, TOLERANCE, project
+from xladdin.core.care.cash_flows import KINDS, project
 from xladdin.core.care.illustrative import illustrative_model, illustrative_table
 from xladdin.core.care.policies import Policies
 from xladdin.core.care.product import Product
 from xladdin.core.care.stress import Stress
+from xladdin.core.care.table import CareTable
 from xladdin.core.care.valuation import valuation
 
 
@@ -21,34 +22,52 @@ def some_policies(count):
     return Policies(random.uniform(50, 85, count), time, duration, units, 900 * units)
 
 
-def assert_flows_add_up(value, payment, policies, tolerance):
+def assert_flows_add_up(value, payment, policies, tolerance=1e-10):
     outgo, income = portfolio.policy_values(value, payment, policies).sum(axis=1)
     flows = project(value, payment, policies)
-    assert flows.min() > -1e-6
+    assert flows.min() > -1e-9
     assert [flows[1:].sum(), flows[0].sum()] == pytest.approx([outgo, income], rel=tolerance)
 
 
-@pytest.mark.parametrize(("frequency", "payment"), [(0, "level"), (12, "level")])
+@pytest.mark.parametrize("frequency", [0, 12])
 @pytest.mark.parametrize("product", PRODUCTS.values(), ids=PRODUCTS)
-def test_discounted_cash_flows_add_up_to_the_reserve(product, frequency, payment):
+def test_discounted_cash_flows_add_up_to_the_reserve(product, frequency):
     value = valuation(illustrative_table(), replace(product, frequency=frequency), 0.02)
-    assert_flows_add_up(value, payment, some_policies(30), TOLERANCE / 10)
+    assert_flows_add_up(value, "level", some_policies(10))
+
+
+@pytest.mark.parametrize("frequency", [0, 1, 12])
+@pytest.mark.parametrize(
+    ("age", "time"), [(85 - 1 / 360, 12.4 - 1 / 360), (90.3, 7.69), (99.97, 1.0), (80.0, 0.0)]
+)
+def test_they_add_up_for_one_policy_days_from_the_end_of_a_term(age, time, frequency):
+    product = replace(PRODUCTS["temporary"], frequency=frequency, waiting=1.01, pension=500.0)
+    value = valuation(random_basis(np.random.default_rng(2)), product, -0.01)
+    life = Policies(*np.array([[age - time], [time], [np.nan], [1.0], [900.0]]))
+    assert_flows_add_up(value, "level", life)
+    assert not project(value, "level", life)[0, 8:].any()
+
+
+def test_they_add_up_at_an_age_of_certain_death():
+    table = CareTable.from_probabilities(80, [0.1, 0.0], [0.2, 1.0], [0.3, 1.0])
+    life = Policies(*np.array([[80.0], [1.37], [np.nan], [1.0], [900.0]]))
+    assert_flows_add_up(valuation(table, PRODUCTS["package"], 0.02), "level", life, 1e-8)
 
 
 def test_they_add_up_with_the_refund_of_a_single_premium():
     value = valuation(illustrative_table(), PRODUCTS["restricted"], 0.02)
-    assert_flows_add_up(value, "single", some_policies(30), 5e-5)
+    assert_flows_add_up(value, "single", some_policies(10))
 
 
 def test_they_add_up_on_the_model():
     value = valuation(illustrative_model(), PRODUCTS["restricted"], 0.02)
-    assert_flows_add_up(value, "level", some_policies(30), 5e-5)
+    assert_flows_add_up(value, "level", some_policies(10))
 
 
 def test_they_add_up_where_many_outlive_the_basis():
     product = Product(1.0, pension=1.0, pension_deferral=0.3, frequency=4)
     value = valuation(constant_basis(0.01, 0.02, 0.1, years=61), product, 0.02)
-    assert_flows_add_up(value, "level", some_policies(10), 1e-5)
+    assert_flows_add_up(value, "level", some_policies(10))
 
 
 def test_each_year_matches_the_closed_form_of_constant_intensities():

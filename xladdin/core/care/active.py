@@ -4,7 +4,7 @@ A tail is a function of age: the value, to a life active at that age, of a flow 
 A flow over any window is the difference of two tails, so a policy costs a few look-ups.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from math import ceil
@@ -12,7 +12,7 @@ from math import ceil
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xladdin.core.arrays import Floats, floats
+from xladdin.core.arrays import Floats, Ints, floats
 from xladdin.core.care.basis import Basis
 from xladdin.core.care.panels import ORDER, Piecewise, gauss, integral, panel_nodes
 from xladdin.core.care.scalars import Values, everywhere, exp, least, mean_decay
@@ -95,34 +95,39 @@ class Active:
         The flow runs from the first of `breaks` to the last, and is smooth between them and
         between birthdays.
         """
-        breaks = np.unique(floats(breaks))
-        if len(breaks) < 2 or everywhere(time >= breaks[-1]):
-            return 0.0
         ages, times = np.broadcast_arrays(floats(entry_age), floats(time))
-        values = np.zeros(ages.shape)
+        values = np.zeros(ages.size)
+        for life, then, worth in self.nodes(ages.ravel(), times.ravel(), breaks):
+            np.add.at(values, life, (worth * flow(ages.flat[life][:, None] + then, then)).sum(1))
+        return values.reshape(ages.shape)[()]
+
+    def nodes(
+        self, entry_ages: Floats, times: Floats, breaks: ArrayLike, by_year: bool = False
+    ) -> Iterator[tuple[Ints, Floats, Floats]]:
+        """Batches of panels, one a row: its life, its policy times, and their discounted weights.
+
+        With `by_year`, no panel spans a whole number of years from `times`.
+        """
+        breaks = np.unique(floats(breaks))
         open_cases = np.flatnonzero(times < breaks[-1])
+        if len(breaks) < 2 or not open_cases.size:
+            return
         per_year = panels_a_year(self.basis)
         steps = np.arange(ceil((breaks[-1] - breaks[0]) * per_year) + 1) / per_year
         batch = max(NODES_AT_ONCE // (ORDER * (len(breaks) + len(steps))), 1)
         for start in range(0, len(open_cases), batch):
             cases = open_cases[start : start + batch]
-            age, now = ages.flat[cases][:, None], times.flat[cases][:, None]
+            age, now = entry_ages[cases, None], times[cases, None]
             birthdays = np.ceil((age + breaks[0]) * per_year) / per_year - age + steps
-            edges = np.sort(np.hstack([birthdays, np.tile(breaks, (len(cases), 1))]))
+            years = [now + np.ceil(breaks[0] - now) + steps[::per_year]] if by_year else []
+            edges = np.sort(np.hstack([birthdays, np.tile(breaks, (len(cases), 1)), *years]))
             stop = np.minimum(breaks[-1], self.basis.end_age - age)
             edges = np.minimum(np.maximum(edges, np.maximum(breaks[0], now)), stop)
-            values.flat[cases] = self._over_panels(flow, age, now, edges)
-        return values[()]
-
-    def _over_panels(self, flow: TimedFlow, ages: Floats, times: Floats, edges: Floats) -> Floats:
-        """One row a life. Most panels are past or beyond omega, have no length, and are skipped."""
-        life, panel = np.nonzero(np.diff(edges) > 0)
-        if not life.size:
-            return np.zeros(len(edges))
-        nodes, weights = gauss(edges[life, panel], edges[life, panel + 1])
-        reached = ages[life] + nodes
-        worth = weights * self.kept((ages + times)[life], reached) * flow(reached, nodes)
-        return floats(np.bincount(life, worth.sum(axis=1), len(edges)))
+            # Most panels are past or beyond omega, and have no length.
+            life, panel = np.nonzero(np.diff(edges) > 0)
+            if life.size:
+                then, weights = gauss(edges[life, panel], edges[life, panel + 1])
+                yield cases[life], then, weights * self.kept((age + now)[life], age[life] + then)
 
     def _closed_form(self, table: CareTable, flows: Values) -> Tail:
         """The sums of Lucas (2021), sections 6.6 and 6.7, from any point in a year of age."""

@@ -1,26 +1,28 @@
 """The expected payments of many policies, by year from the valuation date.
 
-Claims in payment are projected exactly. Active lives are shared between the nearest points of a
-monthly grid of age and policy time and carried forward, so that the work hardly grows with their
-number. Reserves are summed backwards and use no grid: that the two agree is a check on both.
+Active lives are carried forwards month by month, and reserves are summed backwards from omega:
+that the two agree is a check on both.
 """
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, floats
+from xladdin.core.arrays import Floats, Ints, floats
+from xladdin.core.care.active import Active
 from xladdin.core.care.basis import horizon
 from xladdin.core.care.cohorts import Cohorts
 from xladdin.core.care.equivalence import Payment
 from xladdin.core.care.policies import Policies
+from xladdin.core.care.scalars import whole
 from xladdin.core.care.stay import CareTail
-from xladdin.core.care.table import CareTable
 from xladdin.core.care.valuation import Valuation
 
 KINDS = ("premiums", "care_annuities", "pensions", "death_benefits", "lump_sums", "refunds")
-TOLERANCE = 1e-3  # of the grid, for one policy in its last months of cover; 1e-6 is usual
 PREMIUMS, CARE, PENSIONS, DEATHS, LUMP_SUMS, REFUNDS = range(len(KINDS))
+TOLERANCE = 1e-7  # of their sum against the reserve
+LEVELS = 16  # of a falling death benefit, each with its own pattern of payment in care
 
 
 def project(value: Valuation, payment: Payment, policies: Policies) -> Floats:
@@ -52,15 +54,18 @@ def _claims_in_payment(value: Valuation, lives: Policies) -> Floats:
 
 
 def _premiums(value: Valuation, payment: Payment, lives: Policies) -> Floats:
-    product = value.product
-    flows = np.zeros((len(KINDS), len(value.basis.ages) + 1))
+    product, basis = value.product, value.basis
+    flows = np.zeros((len(KINDS), len(basis.ages) + 1))
     cohorts = Cohorts(value.nominal, lives.entry_age + lives.time, lives.time, lives.premium)
     if payment == "level":
-        flows[PREMIUMS] = cohorts.annuity(product.premiums)
-    if product.refund_in_waiting:
-        paid = product.premiums.paid(cohorts.mid_months) if payment == "level" else 1.0
-        waiting = cohorts.share_within(0.0, product.waiting)
-        flows[REFUNDS] = cohorts.yearly(cohorts.flow(value.basis.incidence_at, paid * waiting))
+        flows[PREMIUMS] = _yearly(cohorts.annuity(product.premiums))
+    if product.refund_in_waiting and payment == "single":
+        flows[REFUNDS] = _yearly(cohorts.flow(basis.incidence_at, 0.0, product.waiting))
+    elif product.refund_in_waiting:
+        breaks = np.append(product.premiums.dates(product.waiting), product.waiting)
+        for age, then, month, worth in _nodes(value.nominal, lives, lives.premium, breaks):
+            refunds = worth * basis.incidence_at(age) * product.premiums.paid(then)
+            np.add.at(flows[REFUNDS], month // 12, refunds)
     return flows
 
 
@@ -69,40 +74,78 @@ def _benefits(value: Valuation, lives: Policies) -> Floats:
     flows = np.zeros((len(KINDS), len(basis.ages) + 1))
     units = lives.units * value.index(lives.time)
     cohorts = Cohorts(value.real, lives.entry_age + lives.time, lives.time, units)
-    covered = cohorts.share_within(product.waiting, product.insured_period)
-    entries = cohorts.flow(basis.incidence_at, covered)
-    flows[LUMP_SUMS] = product.entry_lump_sum * cohorts.yearly(entries)
-    flows[CARE] = _new_claims(value, cohorts, entries, value.claim.annuity)
+
+    def claims(worth: CareTail, stop: float) -> Floats:
+        begun = cohorts.flow(
+            lambda age: basis.incidence_at(age) * worth(age, 0.0), product.waiting, stop
+        )
+        return _run_off(value, cohorts.by_age(begun), worth)
+
+    if product.care_annuity:
+        flows[CARE] = claims(value.claim.annuity, product.insured_period)
+    if product.entry_lump_sum:
+        entries = cohorts.flow(basis.incidence_at, product.waiting, product.insured_period)
+        flows[LUMP_SUMS] = product.entry_lump_sum * _yearly(entries)
     if product.pension:
-        flows[PENSIONS] = product.pension * cohorts.annuity(product.pensions)
+        flows[PENSIONS] = product.pension * _yearly(cohorts.annuity(product.pensions))
     if product.death_benefit:
-        sums = product.left_of(product.death_benefit, cohorts.mid_months)
-        insured = sums * cohorts.share_within(0.0, product.insured_period)
-        flows[DEATHS] = cohorts.yearly(cohorts.flow(basis.mortality_at, insured))
-    sums_in_care = product.left_of(product.death_in_care, cohorts.mid_months)
-    for amount in np.setdiff1d(sums_in_care, 0.0):
-        entering = cohorts.flow(basis.incidence_at, covered * (sums_in_care == amount))
-        worth = partial(value.claim.death, at_entry=amount)
-        flows[DEATHS] += _new_claims(value, cohorts, entering, worth)
+        deaths = cohorts.flow(basis.mortality_at, 0.0, product.full_until)
+        flows[DEATHS] = product.death_benefit * _yearly(deaths)
+    if product.death_in_care:
+        worth = partial(value.claim.death, at_entry=product.death_in_care)
+        flows[DEATHS] += claims(worth, product.full_until)
+    if product.acceleration == "all":
+        flows[DEATHS] += _falling(value, lives, units)
     return flows
 
 
-def _new_claims(value: Valuation, cohorts: Cohorts, entries: Floats, worth: CareTail) -> Floats:
-    """The yearly payments to lives that enter care, taken to do so in the middle of a month."""
-    basis = value.basis
-    months = entries.shape[1]
-    width = 12 if isinstance(basis, CareTable) else 3  # the months of age that share a claim value
-    entry_ages = basis.first_age + (np.arange(0, months, width)[:, None] + width / 2) / 12
-    cells = np.minimum(cohorts.reached, months - 1) // width * months + np.arange(months)
-    entering = np.bincount(cells.ravel(), entries.ravel(), len(entry_ages) * months)
-    entering = np.pad(entering.reshape(-1, months), ((0, 0), (0, 12)))
-    is_used = entering.any(axis=1)
-    entering, entry_ages = entering[is_used], entry_ages[is_used]
-    durations = (np.arange(months + 12) + 0.5) / 12
-    later = value.claim.stay.followed(entry_ages, 0.0, durations) * worth(entry_ages, durations)
-    begun = (entering * worth(entry_ages, 0.0)).sum(axis=0).reshape(-1, 12).sum(axis=1)
+def _falling(value: Valuation, lives: Policies, units: Floats) -> Floats:
+    """The death benefits from when the pension begins to reduce them."""
+    product, basis = value.product, value.basis
+    flows, months = np.zeros(len(basis.ages) + 1), 12 * len(basis.ages)
+    begun = np.zeros((LEVELS, len(basis.ages), months))
+    for age, then, month, worth in _nodes(value.real, lives, units, value.falling_dates):
+        deaths = worth * basis.mortality_at(age) * product.left_of(product.death_benefit, then)
+        np.add.at(flows, month // 12, deaths)
+        left = product.left_of(product.death_in_care, then)
+        entries = worth * basis.incidence_at(age) * (then >= product.waiting)
+        level = whole(LEVELS * left / product.death_in_care, LEVELS - 1)
+        cell = level, whole(age - basis.first_age, len(basis.ages) - 1), month
+        np.add.at(begun, cell, entries * value.claim.death(age, 0.0, left))
+    for level in np.flatnonzero(begun.any(axis=(1, 2))):
+        amount = product.death_in_care * (level + 0.5) / LEVELS
+        flows += _run_off(value, begun[level], partial(value.claim.death, at_entry=amount))
+    return flows
+
+
+def _nodes(
+    state: Active, lives: Policies, weights: Floats, breaks: Floats
+) -> Iterator[tuple[Floats, Floats, Ints, Floats]]:
+    """For a flow that varies with policy time: ages, those times, months from now and weights."""
+    for life, then, worth in state.nodes(lives.entry_age, lives.time, breaks, by_year=True):
+        month = whole(12 * (then - lives.time[life, None]), 12 * len(state.basis.ages) - 1)
+        yield lives.entry_age[life, None] + then, then, month, weights[life, None] * worth
+
+
+def _run_off(value: Valuation, begun: Floats, worth: CareTail) -> Floats:
+    """Spread the value of new claims, by year of age and month of entry, over their years.
+
+    Each runs off like a claim begun in the middle of its month and of its year of age.
+    """
+    is_used = begun.any(axis=1)
+    ages = value.basis.ages[is_used, None] + 0.5
+    entering = np.pad(begun[is_used], ((0, 0), (0, 12)))
+    months = entering.shape[1]
+    durations = (np.arange(months) + 0.5) / 12
+    later = floats(value.claim.stay.followed(ages, 0.0, durations) * worth(ages, durations))
+    at_entry = worth(ages, 0.0)
+    unpaid = np.divide(later, at_entry, out=np.zeros_like(later), where=at_entry > 0)
     outstanding = [
-        np.sum(entering[:, :end] * floats(later)[:, :end][:, ::-1])
-        for end in range(0, months + 13, 12)
+        np.sum(entering[:, :end] * unpaid[:, :end][:, ::-1]) for end in range(0, months + 1, 12)
     ]
-    return floats(begun - np.diff(outstanding))
+    return floats(_yearly(begun) - np.diff(outstanding))
+
+
+def _yearly(monthly: Floats) -> Floats:
+    """The totals of its rows by year. A last year is added, into which only claims can run."""
+    return np.append(monthly.sum(axis=0).reshape(-1, 12).sum(axis=1), 0.0)

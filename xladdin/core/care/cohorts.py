@@ -1,25 +1,43 @@
-"""Active lives gathered on a monthly grid of age and policy time, to be projected together."""
+"""Active lives gathered by month of age, so that a million are projected at the cost of a few.
+
+What a life is paid in a later month is smooth in its age within a cohort. So each life is shared
+among its cohort's ten nodes, with the weights of interpolation, and only the nodes go forward.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
-import scipy
-from numpy.lib.stride_tricks import sliding_window_view
 
 from xladdin.core.arrays import Floats, Ints, floats
 from xladdin.core.care.active import Active
-from xladdin.core.care.panels import gauss
-from xladdin.core.care.scalars import INSTANT, Values, floor
+from xladdin.core.care.panels import ORDER, Piecewise, node_shares, panel_nodes
+from xladdin.core.care.scalars import INSTANT, Values, distinct, floor, whole
 from xladdin.core.care.schedule import Schedule
+
+
+class Months(NamedTuple):
+    """The months of age: their edges, their nodes, and what is kept from the start to each."""
+
+    edges: Floats
+    nodes: Floats
+    kept: Floats
+
+
+@lru_cache(maxsize=8)
+def _months_of(state: Active) -> Months:
+    nodes = panel_nodes(state.basis.first_age, state.basis.end_age, 12)
+    edges = state.basis.first_age + np.arange(len(nodes) + 1) / 12
+    return Months(edges, nodes, floats(state.kept(edges[:-1, None], nodes)))
 
 
 @dataclass(frozen=True, eq=False)
 class Cohorts:
-    """Active lives on the grid. A flow has a row for each cohort and a column a month from now.
+    """Lives of an `age` and a policy `time`, each counted `weight` times.
 
-    A cohort is a month of age and one of its two ends. Its weights run over policy months.
+    Present values have a row for each cohort, and a column for each month from now.
     """
 
     state: Active
@@ -28,86 +46,104 @@ class Cohorts:
     weight: Floats
 
     def annuity(self, when: Schedule) -> Floats:
-        """The yearly present values of 1 a year paid while active."""
+        """The present values of 1 a year paid while active."""
         if not when.frequency:
-            share = self.share_within(when.start, float(when.stop))
-            return self.yearly(self.flow(lambda _: 1.0, share))
-        # Each life moves on to the first point of the monthly lattice on which instalments fall.
-        shift = when.start - float(floor(when.start * 12)) / 12
-        month = -floor((shift - self.time) * 12)
-        age = np.minimum(self.age + shift + month / 12 - self.time, self.state.basis.end_age)
-        moved = Cohorts(
-            self.state, age, floats(month / 12), self.weight * self.state.kept(self.age, age)
-        )
-        dates = shift + np.arange(len(moved.mid_months) + 1) / 12
-        return self.yearly(moved.amounts(np.diff(when.paid(dates))))
+            return self.flow(lambda _: 1.0, when.start, float(when.stop))
+        # Each life moves on by under a month, after which its instalments fall on whole months.
+        wait = when.next_date(self.time) - self.time
+        step = wait - floor(12 * wait) / 12
+        age = np.minimum(self.age + step, self.state.basis.end_age)
+        weight = self.weight * self.state.kept(self.age, age)
+        moved = Cohorts(self.state, age, self.time + step, weight)
+        amounts, every = self._months.kept / when.frequency, 12 // when.frequency
+        return moved._within(when, lambda wait: moved._from(np.rint(12 * wait), amounts, every))
 
-    def flow(self, rate: Callable[[Floats], Values], by_policy_month: Values) -> Floats:
-        """The present values of a flow at `rate`, by age, times an amount by policy month."""
-        starts = self._ages[:-1]
-        nodes, weights = gauss(starts, self._ages[1:])
-        monthly = (weights * self.state.kept(starts[:, None], nodes) * rate(nodes)).sum(axis=1)
-        return floats(self.amounts(by_policy_month) * np.append(monthly, 0.0)[self.reached])
+    def flow(self, rate: Callable[[Floats], Values], start: float, stop: float) -> Floats:
+        """The present values of a continuous flow at `rate`, by age, between two policy times."""
+        edges, nodes, kept = self._months
+        values = np.vstack([kept * rate(nodes), np.zeros(ORDER)])
+        so_far = Piecewise.through(edges[0], 12, values).integrated()
+        passed = floats(so_far(nodes))
+        # A month from a node is the rest of its month of age, and the first part of the next.
+        amounts = so_far.at_ends[:-1, None] - passed
+        amounts[:-1] += self.state.kept(edges[:-2, None], edges[1:-1, None]) * passed[1:]
 
-    def amounts(self, by_policy_month: Values) -> Floats:
-        """The present values of an amount paid at the start of each month to those active."""
-        ahead = sliding_window_view(floats(by_policy_month), self._months)
-        return floats(self._grid[1] @ ahead[: self._grid[1].shape[1]] * self._kept)
+        def after(wait: Floats) -> Floats:
+            month = -floats(floor(-12 * wait))
+            return self._from(month, amounts, 1) + self._broken(so_far, wait, month)
 
-    def share_within(self, start: float, stop: float) -> Floats:
-        """How much of each policy month lies between two policy times."""
-        edges = np.arange(len(self.mid_months) + 1) / 12
-        return floats(12 * np.diff(np.clip(edges, start, stop)))
+        return self._within(Schedule(start, max(start, stop), 0), after)
 
-    def yearly(self, flow: Floats) -> Floats:
-        return np.append(flow.sum(axis=0).reshape(-1, 12).sum(axis=1), 0.0)
+    def by_age(self, values: Floats) -> Floats:
+        """The same with a row for each year of age. A month from now spans two months of age."""
+        years, months = len(self.state.basis.ages), values.shape[1]
+        total = np.zeros(years * months)
+        for reached in self._reached, self._reached + 1:
+            cells = np.minimum(reached // 12, years - 1) * months + np.arange(months)
+            total += np.bincount(cells.ravel(), values.ravel() / 2, len(total))
+        return total.reshape(years, months)
 
-    @cached_property
-    def mid_months(self) -> Floats:
-        """The middle of each policy month that a life can reach."""
-        return (np.arange(self._policy_months + self._months) + 0.5) / 12
+    def _within(self, when: Schedule, after: Callable[[Floats], Floats]) -> Floats:
+        """Payments on a schedule, given those of an endless stream that begins after a wait."""
+        values = floats(when.value(self.time, lambda date: after(date - self.time)))
+        # Past the last payment, nothing is left but rounding.
+        values[:, np.arange(values.shape[1]) / 12 >= when.stop - self.time.min()] = 0
+        return values
 
-    @cached_property
-    def reached(self) -> Ints:
-        """The month of age of each cohort in each month from now, at most that of omega."""
-        month, end = np.divmod(self._grid[0], 2)
-        reached: Ints = (month + end)[:, None] + np.arange(self._months)
-        return reached.clip(max=self._months)
+    def _from(self, month: Floats, amounts: Floats, every: int) -> Floats:
+        """Payments `every` so many months, from each life's `month` on.
+
+        `amounts` are those of a life at each node, valued at the start of its month of age.
+        """
+        shape = self._reached.shape
+        cells = self._cohorts[1] * shape[1] + np.minimum(month, shape[1] - 1).astype(np.intp)
+        values = np.zeros(shape)
+        for shares, amount in zip(self._shares * (month < shape[1]), amounts.T, strict=True):
+            joining = np.bincount(cells, shares, values.size).reshape(shape[0], -1, every)
+            values += joining.cumsum(axis=1).reshape(shape) * np.append(amount, 0)[self._reached]
+        return floats(values * self._kept)
+
+    def _broken(self, so_far: Piecewise, wait: Floats, month: Floats) -> Floats:
+        """The flow from each life's `wait` to the start of its first whole `month`."""
+        edges, values = self._months.edges, np.zeros(self._reached.shape)
+        lives = np.flatnonzero((month - 12 * wait > INSTANT) & (self.age + wait < edges[-1]))
+        age = self.age[lives]
+        start, stop = age + wait[lives], np.minimum(age + month[lives] / 12, edges[-1])
+        first, last = (whole(12 * (each - edges[0]), len(edges) - 1) for each in (start, stop))
+        rest = so_far.at_ends[first] * (last > first) - so_far(start)
+        worth = self.state.kept(age, edges[first]) * rest
+        worth += self.state.kept(age, edges[last]) * so_far(stop)
+        cells = self._cohorts[1][lives], month[lives].astype(np.intp) - 1
+        np.add.at(values, cells, self.weight[lives] * worth)
+        return values
 
     @property
-    def _months(self) -> int:
-        return 12 * len(self.state.basis.ages)
+    def _months(self) -> Months:
+        return _months_of(self.state)
 
     @cached_property
-    def _policy_months(self) -> int:
-        return int(self.time.max() * 12 + INSTANT) + 2
+    def _cohorts(self) -> tuple[Ints, Ints]:
+        """The months of age that hold anyone, and which of them holds each life."""
+        edges = self._months.edges
+        return distinct(whole(12 * (self.age - edges[0]), len(edges) - 1))
 
     @cached_property
-    def _ages(self) -> Floats:
-        return self.state.basis.first_age + np.arange(self._months + 1) / 12
+    def _shares(self) -> Floats:
+        """A row a node: each life's weight there, taken back to the start of its month of age."""
+        edges, _, kept = self._months
+        month = self._cohorts[0][self._cohorts[1]]
+        shares = node_shares(12 * (self.age - edges[month])) * self.weight
+        return floats(shares / kept.T.take(month, axis=1, mode="clip"))
+
+    @cached_property
+    def _reached(self) -> Ints:
+        """The month of age of each cohort in each month from now, at most that of omega."""
+        months = len(self._months.nodes)
+        reached: Ints = self._cohorts[0][:, None] + np.arange(months)
+        return reached.clip(max=months)
 
     @cached_property
     def _kept(self) -> Floats:
-        decay = self.state.basis.active_cumulative(self._ages) + self.state.force * self._ages
-        covered = (self._grid[0] // 2)[:, None] + np.arange(self._months) < self._months
-        return floats(np.exp(decay[self.reached[:, :1]] - decay[self.reached]) * covered)
-
-    @cached_property
-    def _grid(self) -> tuple[Ints, "scipy.sparse.csr_array"]:
-        """The cohorts that hold anyone, numbered 2 x month of age + end, and their weights."""
-        width = self._policy_months
-        weights = np.zeros(2 * (self._months + 1) * width)
-        age_month, age_part = _split((self.age - self.state.basis.first_age) * 12)
-        policy_month, time_part = _split(self.time * 12)
-        for end, by_age in enumerate((1 - age_part, age_part)):
-            for step, by_time in enumerate((1 - time_part, time_part)):
-                cells = (2 * age_month + end) * width + policy_month + step
-                weights += np.bincount(cells, self.weight * by_age * by_time, len(weights))
-        rows = weights.reshape(-1, width)
-        held = np.flatnonzero(rows.any(axis=1))
-        return held, scipy.sparse.csr_array(rows[held])
-
-
-def _split(months: Floats) -> tuple[Ints, Floats]:
-    whole = floats(floor(months))
-    return whole.astype(np.int64), np.maximum(months - whole, 0)
+        edges = self._months.edges
+        decay = self.state.basis.active_cumulative(edges) + self.state.force * edges
+        return floats(np.exp(decay[self._reached[:, :1]] - decay[self._reached]))

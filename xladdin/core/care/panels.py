@@ -1,7 +1,7 @@
 """Gauss-Legendre quadrature, and interpolation through the same nodes, panel by panel."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Self
 
@@ -18,6 +18,17 @@ ORDER = 10
 def _rule() -> tuple[Floats, Floats]:
     """The nodes and weights on (-1, 1)."""
     return np.polynomial.legendre.leggauss(ORDER)
+
+
+@cache
+def _from_values() -> Floats:
+    """The matrix that turns values at the nodes into coefficients, from the highest power."""
+    return floats(np.linalg.inv(np.vander(_rule()[0])))
+
+
+def node_shares(position: Floats) -> Floats:
+    """A row a node: the weights that interpolate at positions from 0 to 1 within a panel."""
+    return floats(_from_values().T @ np.vander(2 * position - 1, ORDER).T)
 
 
 def gauss(start: ArrayLike, stop: ArrayLike) -> tuple[Floats, Floats]:
@@ -53,8 +64,16 @@ class Piecewise:
     @classmethod
     def through(cls, start: float, per_year: int, values: Floats) -> Self:
         """The polynomials that take `values` at `panel_nodes`."""
-        inverse = np.linalg.inv(np.vander(_rule()[0]))
-        return cls(start, per_year, np.tensordot(inverse, values, axes=(1, 1)))
+        return cls(start, per_year, np.tensordot(_from_values(), values, axes=(1, 1)))
+
+    def integrated(self) -> Self:
+        """The integral from the start of each panel."""
+        rising = np.polynomial.polynomial.polyint(self.coefficients[::-1], lbnd=-1)
+        return replace(self, coefficients=rising[::-1] / (2 * self.per_year))
+
+    @property
+    def at_ends(self) -> Floats:
+        return floats(self.coefficients.sum(axis=0))
 
     def __call__(self, x: Values, *which: Any) -> Values:
         position = (x - self.start) * self.per_year

@@ -66,6 +66,12 @@ class Product:
         years = self.death_in_care / self.care_annuity if self.acceleration == "capped" else inf
         return Schedule(self.deferred, self.deferred + years, self.frequency)
 
+    @cached_property
+    def full_until(self) -> float:
+        """The policy time up to which death benefits stand at their full amount."""
+        falls_from = self.pension_deferral if self.acceleration == "all" else inf
+        return min(falls_from, self.insured_period)
+
     def left_of(self, death_benefit: float, time: Values) -> Values:
         """What the pension has left of a death benefit, for a life active until `time`."""
         if self.acceleration != "all":

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from xladdin.core import arrays
-from xladdin.core.arrays import Floats
+from xladdin.core.arrays import Floats, Ints
 
 Values = float | Floats
 
@@ -58,6 +58,12 @@ def interval(starts: Sequence[float], x: Values) -> Any:
     if isinstance(x, float):
         return bisect_right(starts, x + INSTANT) - 1
     return np.searchsorted(starts, x + INSTANT, side="right") - 1
+
+
+def distinct(codes: Ints) -> tuple[Ints, Ints]:
+    """As `np.unique` with its inverse, for small whole numbers and without a sort."""
+    is_used = np.bincount(codes) > 0
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[codes]
 
 
 def each(function: Callable[..., Values], *arguments: Values) -> Values:

@@ -10,9 +10,7 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.care.active import Active, Tail, active
-from xladdin.core.care.basis import (
-    Basis,
-)
+from xladdin.core.care.basis import Basis
 from xladdin.core.care.claim import Claim
 from xladdin.core.care.equivalence import Equivalence, Payment
 from xladdin.core.care.product import Product
@@ -82,8 +80,7 @@ class Valuation(Equivalence):
     def _covers(self) -> list[tuple[Schedule, Tail]]:
         """The benefits due on leaving the active state, gathered by their window of policy time."""
         product, basis, claim = self.product, self.basis, self.claim
-        end = product.insured_period
-        full_until = min(product.pension_deferral, end) if product.acceleration == "all" else end
+        end, full_until = product.insured_period, product.full_until
         flows: dict[Schedule, list[Callable[[Floats], Values]]] = defaultdict(list)
         flows[Schedule(product.waiting, end, 0)].append(
             lambda age: basis.incidence_at(age) * (product.entry_lump_sum + claim.annuity(age, 0.0))

@@ -9,7 +9,7 @@ from xladdin import execution
 from xladdin.core.arrays import Floats, Ints, floats
 from xladdin.core.care import portfolio
 from xladdin.core.care.cash_flows import KINDS, PREMIUMS, TOLERANCE
-from xladdin.core.care.scalars import INSTANT
+from xladdin.core.care.scalars import INSTANT, distinct
 from xladdin.core.interest import discount
 from xladdin.inputs.policies import SEXES, Portfolio
 from xladdin.report.model import (
@@ -90,7 +90,7 @@ def run(inputs: Inputs) -> Report:
 def _totals(inputs: Inputs, valued: Valued) -> list[Table]:
     names, held = [plan.name for plan in inputs.products], valued.portfolio
     shape = len(names), len(SEXES), len(STATES)
-    groups, index = _distinct(np.ravel_multi_index((held.plan, held.sex, valued.state), shape))
+    groups, index = distinct(np.ravel_multi_index((held.plan, held.sex, valued.state), shape))
     plan, sex, state = np.unravel_index(groups, shape)
     labels = [
         Column("Product", [names[at] for at in plan]),
@@ -101,16 +101,10 @@ def _totals(inputs: Inputs, valued: Valued) -> list[Table]:
     if inputs.policies.segment is not None:
         segments, codes = inputs.policies.segment
         in_order, ranks = np.unique(segments, return_inverse=True)
-        used, index = _distinct(ranks[codes[held.rows]])
+        used, index = distinct(ranks[codes[held.rows]])
         columns = [Column("Segment", in_order[used]), *_sums(valued, index)]
         tables.append(Table("Segments", "Totals by segment", columns))
     return tables
-
-
-def _distinct(codes: Ints) -> tuple[Ints, Ints]:
-    """As `np.unique` with its inverse, for small whole numbers and without a sort."""
-    is_used = np.bincount(codes) > 0
-    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[codes]
 
 
 def _sums(valued: Valued, index: Ints) -> list[Column]:
