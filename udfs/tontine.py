@@ -8,23 +8,21 @@ import numpy as np
 
 from udfs._care import CareBasis, example_basis
 from udfs._registry import worksheet_function
-from udfs._types import Interest, Numbers, Positive, Table, WholeAge, WholeAges
+from udfs._types import Interest, Numbers, Positive, RateOrCurve, Table, WholeAge, WholeAges
+from udfs.multistate import CATEGORY
 from xladdin.core.arrays import Floats, floats
-from xladdin.core.interest import SpotCurve
 from xladdin.core.tontine.lives import active, two_states
 from xladdin.core.tontine.plan import make_plan
 from xladdin.core.tontine.sharing import Rule, share_total
 from xladdin.inputs import parsers
-from xladdin.inputs.interest import read_rate_or_curve
 from xladdin.inputs.tontine import ONSET, UPLIFT
 from xladdin.inputs.values import NON_NEGATIVE, POSITIVE, PROBABILITY
 
-RateOrCurve = Annotated[float | SpotCurve, read_rate_or_curve]
 Payoff = Annotated[Numbers, parsers.series(NON_NEGATIVE)]
 Uplift = Annotated[float, parsers.number(UPLIFT)]
 
 
-@worksheet_function("Tontines", example=lambda: ("SULT", 65, 0.01, 12_000))
+@worksheet_function(CATEGORY, example=lambda: ("SULT", 65, 0.01, 12_000))
 def XA_TONTINE_WITHDRAWALS(
     table: Table, age: WholeAge, interest: RateOrCurve, payoff: Payoff = 1.0
 ) -> dict[str, Any]:
@@ -51,7 +49,7 @@ def XA_TONTINE_WITHDRAWALS(
     }
 
 
-@worksheet_function("Tontines", example=lambda: ("SULT", 65, 0.01, 100_000))
+@worksheet_function(CATEGORY, example=lambda: ("SULT", 65, 0.01, 100_000))
 def XA_TONTINE_PAYOFF(
     table: Table,
     age: WholeAges,
@@ -75,7 +73,7 @@ def XA_TONTINE_PAYOFF(
     )
 
 
-@worksheet_function("Tontines", example=lambda: (example_basis(), 65, 0.01, 12_000, 2, 15))
+@worksheet_function(CATEGORY, example=lambda: (example_basis(), 65, 0.01, 12_000, 2, 15))
 def XA_CARE_TONTINE(
     basis: CareBasis,
     age: WholeAge,
@@ -114,7 +112,7 @@ def XA_CARE_TONTINE(
     }
 
 
-@worksheet_function("Tontines", example=lambda: (example_basis(), 65, 0.01, 15))
+@worksheet_function(CATEGORY, example=lambda: (example_basis(), 65, 0.01, 15))
 def XA_FAIR_UPLIFT(
     basis: CareBasis,
     age: WholeAges,
@@ -136,7 +134,7 @@ def XA_FAIR_UPLIFT(
     return _each(lambda age, rate, year: plan(age, rate).uplift_at(int(year)), age, interest, onset)
 
 
-@worksheet_function("Tontines", example=lambda: (example_basis(), 65, 0.01, 12_000, 2))
+@worksheet_function(CATEGORY, example=lambda: (example_basis(), 65, 0.01, 12_000, 2))
 def XA_LIFE_CARE_ANNUITY(
     basis: CareBasis,
     age: WholeAges,
@@ -164,7 +162,7 @@ def XA_LIFE_CARE_ANNUITY(
 
 
 @worksheet_function(
-    "Tontines",
+    CATEGORY,
     example=lambda: ([[100], [200], [300]], [[0.1], [0.05], [0.02]], 300, "conditional-mean"),
 )
 def XA_TONTINE_SHARES(
@@ -181,7 +179,7 @@ def XA_TONTINE_SHARES(
 
     Args:
         amounts: What each member would leave to the pool.
-        probabilities: The probability that each member leaves it.
+        probabilities: The probability that each member leaves it, or one for all.
         total: What was left to the pool.
         rule: "linear" (default), "regression" or "conditional-mean".
         unit: What the conditional mean rule rounds amounts to. Blank: none is rounded if they are

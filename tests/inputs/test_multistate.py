@@ -72,6 +72,7 @@ def test_intensities_by_age_take_any_arrow_and_bands_of_age():
         ([HEAD, DIES, ["ill", "dead", None, 0]], "C3: beta is blank"),
         ([HEAD, *([f"state {n}", "dead", 0, 0] for n in range(13))], "the limit is 12"),
         ([["age", "a to dead", "a - b"], [60, 1, 1]], 'C1: .* its header is "a - b"'),
+        ([["age", "incidence", "mortality", 0], [60, 0.1, 0.9, 1]], "this is a care basis"),
         ([["age", "a to dead"], [60, 1], [61, -1]], "B3: .* is -1"),
         ([["age", "a to dead"], [60, 1], [62, 1]], "A3: .*61"),
     ],

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import udfs
 from tests.support.audits import recalculated_audits
 from tests.support.tontine import short_care_table
 from tests.support.workbooks import run_study
@@ -82,6 +83,14 @@ def test_two_states_by_hand():
     assert report.figure(administration.KEPT) == 200
 
 
+def test_the_example_runs_with_two_states_and_says_that_care_is_ignored():
+    report = run(states=2)
+    assert report.failures == []
+    assert any("care changes nothing" in note for note in report.notes)
+    in_care = udfs.XA_TONTINE_WITHDRAWALS("SULT", 82, 0.01, 24_000)[1][-1]
+    assert report.table("Premiums")["premium"].cells()[4] == approx(in_care)
+
+
 def test_the_next_register_starts_the_next_year(example):
     table = example.table("Next register")
     rows = [[*row, None] for row in zip(*(c.cells() for c in table.columns[:-1]), strict=True)]
@@ -115,7 +124,7 @@ def test_negative_payments_are_reported():
         ({"members": members(("male", 65, 1, 1, None, None, 3, 2))}, "H2: .* comes before"),
         ({"members": members(("male", 100, 1, 1))}, r"Inputs!\w+: the year of onset is 15"),
         ({"cohorts_shown": "1; 7"}, "cohort 7 is listed"),
-        ({"states": 2}, "this member is in care"),
+        ({"members": members(("male", 65, 1, 1e300))}, "Members!D2"),
         ({"basis": None}, "3 states need it"),
         ({"paths": 1_000_000}, r"Inputs!\w+: 1,000,000 paths are asked for"),
         ({"register": [REGISTER, ["a", "M", 80, 1, 5, "onset"]]}, "F2: id a: an onset needs"),
@@ -136,11 +145,10 @@ def life_table(first_rate, ages):
 
 def random_case(seed, **changes):
     random = np.random.default_rng(seed)
-    care = None if changes.get("states") == 2 else 1
-    events = [None, "death", None, care and "onset", None, None, "death", None]
+    events = [None, "death", None, "onset", None, None, "death", None]
     accounts = random.uniform(1e3, 1e5, 8).round(2).tolist()
     ids, sexes, ages = ["=1+1", *"bcdefgh"], ["male", "female"] * 4, [92, 93, 94, 95] * 2
-    columns = ids, sexes, ages, [None] * 5 + [care] * 3, accounts, events
+    columns = ids, sexes, ages, [None] * 5 + [1] * 3, accounts, events
     register = [list(row) for row in zip(*columns, strict=True)]
     return QUICK | {
         "basis": basis_rows(short_care_table(seed, 9)),
@@ -153,7 +161,7 @@ def random_case(seed, **changes):
         "members": members(
             ("male", 91, 50, round(random.uniform(1e3, 1e4)), None, None, 0),
             ("female", 90, 30, None, 1e5, None, 0),
-            ("female", 94, 10, 500, None, care, 0),
+            ("female", 94, 10, 500, None, 3, 0),
             ("male", 93, 5, 700, None, None, 2, 4),
         ),
         "register": [REGISTER, *register],

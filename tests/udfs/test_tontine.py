@@ -86,6 +86,7 @@ def test_shares_are_a_column():
     [
         (lambda: udfs.XA_TONTINE_WITHDRAWALS("SULT", 65.5, 0.01), "age: .*whole"),
         (lambda: udfs.XA_TONTINE_WITHDRAWALS("SULT", 65, 0.01, [1, 2]), "payoff: 2 years"),
+        (lambda: udfs.XA_TONTINE_PAYOFF("SULT", 20, -0.9999, 1), "interest: .* too far below"),
         (lambda: udfs.XA_CARE_TONTINE(BASIS, 65, 0.01, 1, 2, 45), "onset: .* between 1 and 44"),
         (lambda: udfs.XA_TONTINE_SHARES([1, 2], [0.1, 1.2], 1), "probabilities, row 2"),
         (lambda: udfs.XA_TONTINE_SHARES([1, 2], [0.1, 0.2], 4), "total: .* cannot occur"),

@@ -48,6 +48,12 @@ def read_model(block: Block) -> Model:
         names = {at: move for at, cell in enumerate(columns.headers) if (move := _move(cell))}
         if names:
             return _from_intensities(columns.by_age(), names)
+    if Columns.has(block, ["age", "incidence"]):  # its mortality would pass for a life table
+        raise InputError(
+            "this is a care basis, and a multi-state model is wanted: head each column of "
+            'intensities with its move, such as "healthy to disabled" or "disabled to dead"',
+            block.origin,
+        )
     return _from_life_table(
         block,
         "a header row is wanted: from, to, beta and gamma_age for coefficients, age and moves "

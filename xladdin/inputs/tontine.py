@@ -21,9 +21,10 @@ COUNT = Bounds(1, 10**9, whole=True)
 YEARS = Bounds(0, 150, whole=True)
 ONSET = Bounds(1, 150, whole=True)
 UPLIFT = Bounds(0, 100)
+AMOUNT = Bounds(0, 1e12, open_low=True)
 MOST_COHORTS = 10_000
 
-_EVENTS = {"none": "", "death": "death", "died": "death", "onset": "onset"}
+_EVENTS = {"none": "", "death": "death", "died": "death", "dead": "death", "onset": "onset"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +86,7 @@ class Register(Roll):
     def plans(self, scheme: Scheme) -> list[Plan]:
         plans, problems = super().plans(scheme), Problems()
         for row, (plan, event) in enumerate(zip(plans, self.events, strict=True)):
-            if event and (cause := _ruled_out(event, plan)):
+            if event and (cause := _ruled_out(event, self.members[row], plan)):
                 problems.add(f"id {self.ids[row]}: {cause}", self.place(row, "event"))
         problems.raise_any()
         return plans
@@ -96,7 +97,7 @@ def read_members(block: Block) -> Members:
     optional = ["payoff", "premium", "state", "years_in_care", "entry_year", "last_entry_year"]
     rows = Records.find(block, ["sex", "age", "count"], optional)
     members, count = _members(rows), rows.numbers("count", COUNT)
-    payoff, premium = (_optional(rows, name, POSITIVE) for name in ("payoff", "premium"))
+    payoff, premium = (_optional(rows, name, AMOUNT) for name in ("payoff", "premium"))
     rows.reject(
         np.isnan(payoff) == np.isnan(premium),
         "payoff" if "payoff" in rows else "count",
@@ -112,8 +113,8 @@ def read_members(block: Block) -> Members:
             "gather like members into fewer rows",
             block.origin,
         )
-    count, first, last = (each.astype(np.int64) for each in (count, first, np.fmax(last, first)))
-    return Members(members, rows.place, count, payoff, premium, first, last)
+    years = first.astype(np.int64), np.fmax(last, first).astype(np.int64)
+    return Members(members, rows.place, count.astype(np.int64), payoff, premium, *years)
 
 
 def read_register(block: Block) -> Register:
@@ -162,8 +163,9 @@ def _optional(rows: Records, name: str, bounds: Bounds) -> Floats:
     return rows.numbers(name, bounds, blank=nan) if name in rows else np.full(len(rows), nan)
 
 
-def _ruled_out(event: str, plan: Plan) -> str:
+def _ruled_out(event: str, member: Member, plan: Plan) -> str:
     if event == "onset" and not plan.lives.has_care:
-        return "an onset needs three states, and a member who is not yet in care"
+        is_active = member.years_in_care is None  # so there are two states, and care is ignored
+        return "" if is_active else "an onset needs a member who is not yet in care"
     probability = plan.lives.onset[1] if event == "onset" else plan.lives.death[0, 1]
     return "" if probability else f"this {event} cannot occur: its probability at that age is 0"

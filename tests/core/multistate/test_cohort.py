@@ -66,11 +66,19 @@ def test_rates_that_stop_early_give_no_value_that_needs_later_ages():
             value()
 
 
+def test_high_mortality_in_a_rare_state_does_not_hide_that_the_rates_stop_early():
+    moves = [("well", "ill"), ("well", "dead"), ("ill", "dead")]
+    cohort = Cohort(Model.of(moves, 65, 70, np.tile([0.01, 0.02, 0.4], (6, 1))), 65)
+    with pytest.raises(InputError, match="rates stop at age 70"):
+        cohort.annuities(0.03)
+
+
 @given(st.sampled_from(PUBLISHED_MODELS), st.integers(90, 110), st.integers(0, 30), st.booleans())
 def test_probabilities_add_to_one_and_chain(name, age, years, female):
     model = published_model(name)
     whole = Cohort(model, age, female, 2010).probabilities(years + 1)
     np.testing.assert_allclose(whole.sum(axis=1), 1, rtol=1e-13)
+    assert whole.max() <= 1
     if age < model.last_age:
         first = Cohort(model, age, female, 2010).probabilities(1)[:, :-1]
         rest = Cohort(model, age + 1, female, 2011).probabilities(years)[:, :-1]
@@ -119,7 +127,7 @@ def test_the_spline_in_the_latent_factor_is_the_matrix_exponential(name):
     for year in (1, 20, 44):
         exact = [Cohort(model, 65, latent_start=psi).yearly[year] for psi in strayed[year]]
         np.testing.assert_allclose(
-            experience.probabilities(year, strayed[year]), exact, atol=1e-6, rtol=0
+            experience.probabilities(year, strayed), exact, atol=1e-6, rtol=0
         )
 
 

@@ -21,6 +21,10 @@ THREE = Cohort(published_model("hrs3-static"), 65)
 FIVE = Cohort(published_model("hrs5-static"), 65)
 
 
+def by_age_until(age):
+    return replace(THREE.model, first_age=65, last_age=age, law=THREE.intensities[: age - 64])
+
+
 @pytest.fixture(scope="module")
 def slides():
     return project(Pool.of([920, 80], [12_000, 36_000], THREE, RATE), 10_000, 1)
@@ -157,6 +161,20 @@ def test_a_fault_of_the_experience_model_is_laid_at_its_door():
         Pool.of([1, 1], [1, 1], THREE, RATE, wild)
 
 
+def test_an_experience_model_may_list_its_states_in_another_order():
+    model, intensities = THREE.model, THREE.intensities[:, ::-1]
+    backwards = Model.of(model.move_names[::-1], 65, 110, intensities)
+    assert backwards.states == model.states[::-1]
+    pool = Pool.of([920, 80], [1, 3], THREE, RATE, backwards)
+    np.testing.assert_allclose(pool.experience.yearly, THREE.yearly, rtol=1e-13)
+
+
+def test_nobody_outlives_an_experience_model_that_ends_sooner():
+    found = project(Pool.of([9_200, 800], [1, 3], THREE, RATE, by_age_until(100)), 20, 1)
+    assert found.rules[35:38, Rule.ENDED].tolist() == [0, 20, 20]
+    assert found.largest_gap < 1e-13
+
+
 def test_the_projection_would_notice_a_leak(slides, monkeypatch):
     def leaking(moves, carried, benefits, annuities):
         return share(moves, 0.999 * carried, benefits, annuities)
@@ -200,7 +218,8 @@ def test_the_band_narrows_with_the_root_of_the_pools_size():
         ([10**8, 1], [1, 3], None, "from 1 to 100,000,000"),
         ([10, 0], [1, 0], None, "members can be disabled"),
         ([10, 1], [1, 3], FIVE.model, "experience_model: its states are healthy, ill"),
-        ([10, 1], [1, 3], replace(THREE.model, last_age=90), "the pool needs ages 65 to 110"),
+        ([10, 1], [1, 3], replace(THREE.model, first_age=70), "experience_model: age 65 is out"),
+        ([10, 1], [1, 3], by_age_until(70), "experience_model: the rates stop at age 70"),
     ],
 )
 def test_bad_pools_are_refused(members, benefits, experience, message):

@@ -87,5 +87,5 @@ def test_pools_that_are_refused():
         Pool.of([Cohort(plan, 0)], 0)
     with pytest.raises(InputError, match="fewer rows"):
         Pool.of([Cohort(plan, 1)] * 1000, 0)
-    with pytest.raises(InputError, match="two states"):
-        Scheme({"male": TABLE}, 0).plan(Member("male", 90, 0))
+    with pytest.raises(InputError, match="factors are 0 after age 92"):
+        Scheme({"male": TABLE}, 0, factors={93: 0}).plan(Member("male", 92))

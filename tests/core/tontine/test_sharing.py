@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from tests.support.tontine import conditional_mean_by_convolution, every_outcome
-from xladdin.core.tontine.rounding import apportion
+from xladdin.core.arrays import apportion
 from xladdin.core.tontine.sharing import Rule, Stakes, share_losses, share_total
 from xladdin.errors import InputError
 
@@ -23,6 +23,17 @@ def test_linear_and_regression_by_hand():
     # The variances are 900 and 6,400, and the total is 150 over its mean.
     regression = share_total([100, 200], [0.1, 0.2], 200, Rule.REGRESSION)
     assert regression == approx([10 + 150 * 9 / 73, 40 + 150 * 64 / 73])
+
+
+@pytest.mark.parametrize("rule", Rule)
+@pytest.mark.parametrize("size", [1e-200, 1e200])
+def test_shares_scale_with_the_amounts(rule, size):
+    shares = share_total([size, 2 * size], [0.1, 0.2], 2 * size, rule)
+    assert shares / size == approx(share_total([1, 2], [0.1, 0.2], 2, rule))
+
+
+def test_one_probability_serves_for_all():
+    assert share_total([100, 300], 0.1, 100) == approx([25, 75])
 
 
 def test_a_negative_regression_share_is_not_clipped():
@@ -75,6 +86,14 @@ def test_the_conditional_mean_far_into_both_tails(members, largest, of_mean):
     assert share_total(amounts, chances, total, MEAN)[some] == approx(expected, rel=1e-9)
 
 
+def test_the_conditional_mean_where_many_chances_are_near_a_half():
+    random = np.random.default_rng(1)
+    amounts, chances = random.integers(1, 300, 120), random.uniform(0.3, 0.7, 120)
+    total, some = int(amounts @ chances), [0, 1, int(np.abs(chances - 0.47).argmin())]
+    expected = conditional_mean_by_convolution(amounts, chances, total, some)
+    assert share_total(amounts, chances, total, MEAN)[some] == approx(expected, rel=1e-11)
+
+
 @pytest.mark.parametrize("total", [2_000, 3_001, 3_500])
 def test_a_member_who_dwarfs_the_rest(total):
     amounts = np.append(3_000, np.tile([1, 2, 3], 600))
@@ -114,7 +133,7 @@ def test_linear_weights_that_cancel_give_way_to_regression():
     ("amounts", "chances", "total", "rule", "message"),
     [
         ([], [], 0, Rule.LINEAR, "empty"),
-        ([1, 2], [0.1], 1, Rule.LINEAR, "2 amounts and 1 prob"),
+        ([1, 2, 3], [0.1] * 2, 1, Rule.LINEAR, "3 amounts and 2 prob"),
         ([1, 2], [0.1, 0.1], 4, Rule.LINEAR, "from 0 to 3"),
         ([1, 2], [1, 0], 2, Rule.REGRESSION, "from 1 to 1"),
         ([2, 4, 10], [0.1] * 3, 8, MEAN, "no group"),

@@ -1,18 +1,17 @@
 """Lives of one age and sex followed through a model: probabilities, years and annuities."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from xladdin.core.arrays import Floats, floats
-from xladdin.core.interest import SpotCurve, discount
+from xladdin.core.interest import SpotCurve, yearly_discounts
 from xladdin.core.life.table import FRAGMENT_BELOW
-from xladdin.core.multistate.model import LogLinear, Model
-from xladdin.errors import InputError, NumericError
+from xladdin.core.multistate.model import LogLinear, Model, as_probabilities
+from xladdin.errors import InputError
 
 DEFAULT_YEAR = 2022
-_HIGHEST_PRICE = 1e100
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +60,14 @@ class Cohort:
     def _unclosed(self) -> Floats:
         return self.model.yearly(self.intensities)
 
-    @property
+    @cached_property
     def _is_fragment(self) -> bool:
-        """Whether rates by age stop at an age that most lives would outlive."""
-        by_age = not isinstance(self.model.law, LogLinear)
-        return by_age and bool(self._unclosed[-1, :, -1].max() < FRAGMENT_BELOW)
+        """Whether rates by age stop at an age that most of the lives who reach it would outlive."""
+        if isinstance(self.model.law, LogLinear):
+            return False
+        reached = reduce(np.matmul, self._unclosed[:-1, :, :-1], np.eye(len(self.model.states)))
+        dying = reached @ self._unclosed[-1, :, -1]
+        return bool(np.any(dying < FRAGMENT_BELOW * reached.sum(axis=1)))
 
     def require_whole_life(self, where: str = "model") -> None:
         if self._is_fragment:
@@ -93,20 +95,12 @@ class Cohort:
             died = reached[:, -1]
             reached = reached[:, :-1] @ matrix
             reached[:, -1] += died
-        return reached
-
-    def discount_factors(self, interest: float | SpotCurve) -> Floats:
-        """v(t), the value at the start of each year of 1 at its end."""
-        with np.errstate(over="ignore"):
-            prices = discount(interest, np.arange(len(self.ages) + 1))
-        if prices.max() > _HIGHEST_PRICE:
-            raise NumericError("this rate is too far below zero to give a value", "interest")
-        return prices[1:] / prices[:-1]
+        return as_probabilities(reached)
 
     def annuities(self, interest: float | SpotCurve) -> Floats:
         """Annuities-due A(t) = I + v(t) P(t) A(t + 1), by year, start state and paying state."""
         self.require_whole_life()
-        factors = self.discount_factors(interest)
+        factors = yearly_discounts(interest, len(self.ages))
         values = np.tile(np.eye(len(self.model.states)), (len(factors), 1, 1))
         for t in reversed(range(len(factors) - 1)):
             values[t] += factors[t] * self.yearly[t, :, :-1] @ values[t + 1]

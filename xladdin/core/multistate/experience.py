@@ -74,12 +74,13 @@ class Experience:
         reach = _REACH * np.sqrt(np.square(self.steps).cumsum())[:, None]
         return floats(np.clip(steps.cumsum(axis=0), -reach, reach))
 
-    def probabilities(self, year: int, strayed: Floats) -> Floats:
+    def probabilities(self, year: int, walks: Floats) -> Floats:
         """P(year), with an axis of paths in front if it differs between them."""
+        year = min(year, len(self.yearly) - 1)  # in which all die, if the pricing runs on
         spline = self.splines[year]
         if spline is None:
             return floats(self.yearly[year])
-        matrices = spline(strayed)
+        matrices = spline(walks[year])
         return (
             matrices if 0 <= matrices.min() <= matrices.max() <= 1 else as_probabilities(matrices)
         )

@@ -70,11 +70,11 @@ def simulate(pool: Pool, chunk: Chunk) -> Paths:
         first_moves=np.zeros((years, states, states)),
     )
     paths.members[0], paths.benefits[0] = pool.members[:, None], pool.benefits[:, None]
-    strayed = pool.experience.walks(chunk.generator(_LATENT), chunk.size)
+    walks = pool.experience.walks(chunk.generator(_LATENT), chunk.size)
     generator = chunk.generator(_MOVES)
     for t in range(years - 1):
         members, benefits = paths.members[t], paths.benefits[t]
-        probabilities = pool.experience.probabilities(t, strayed[t])
+        probabilities = pool.experience.probabilities(t, walks)
         drawn = generator.multinomial(members.T.astype(np.int64), probabilities)
         moves = np.ascontiguousarray(drawn[..., :-1].transpose(1, 2, 0), dtype=np.float64)
         carried = members * (pool.annuities[t] @ benefits - benefits) * paths.growth[t]

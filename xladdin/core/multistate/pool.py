@@ -1,13 +1,15 @@
 """A pooled annuity at its start: its members, what they pay in, and the models it runs on."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xladdin.core.arrays import Floats, Ints, floats
-from xladdin.core.interest import SpotCurve
+from xladdin.core.arrays import Floats, Ints, apportion, floats
+from xladdin.core.interest import SpotCurve, yearly_discounts
 from xladdin.core.multistate.cohort import Cohort
 from xladdin.core.multistate.experience import Experience, Returns
 from xladdin.core.multistate.model import Model
@@ -44,19 +46,23 @@ class Pool:
         returns: Returns | None = None,
     ) -> Self:
         """Experience follows the pricing model, and returns its interest, unless they are given."""
-        members, actual = np.asarray(members, dtype=np.int64), experience_model or pricing.model
+        members = np.asarray(members, dtype=np.int64)
         _require_members(members)
-        _require_alike(pricing, actual)
-        either = np.linalg.matrix_power(pricing.model.reachable | actual.reachable, len(members))
-        kept = np.flatnonzero(either[:-1, :-1][members > 0].any(axis=0))
+        annuities = pricing.annuities(interest)
+        with _laid_at("experience_model" if experience_model else "model"):
+            actual = _aligned(experience_model, pricing) if experience_model else pricing
+            either = pricing.model.reachable | actual.model.reachable
+            reached = np.linalg.matrix_power(either, len(members))[:-1, :-1][members > 0]
+            kept = np.flatnonzero(reached.any(axis=0))
+            experience = Experience.of(actual, kept)
         pool = cls(
             age=pricing.age,
             states=tuple(pricing.model.states[state] for state in kept),
             members=members[kept],
             benefits=floats(benefits)[kept],
-            discount=pricing.discount_factors(interest),
-            annuities=pricing.annuities(interest)[:, kept[:, None], kept],
-            experience=_experience(pricing, experience_model, kept),
+            discount=yearly_discounts(interest, len(annuities)),
+            annuities=annuities[:, kept[:, None], kept],
+            experience=experience,
             returns=returns or Returns(),
         )
         _require_benefits(pool.states, pool.benefits)
@@ -81,19 +87,33 @@ class Pool:
 
     def resized(self, size: int) -> Self:
         """The pool of `size` members in the same proportions, by largest remainders."""
-        whole, remainder = np.divmod(self.members * size, self.members.sum())
-        whole[np.argsort(-remainder, kind="stable")[: size - whole.sum()]] += 1
-        _require_members(whole, "pool_sizes")
-        return replace(self, members=whole)
+        members = apportion(self.members * size / self.members.sum(), size)
+        _require_members(members, "pool_sizes")
+        return replace(self, members=members)
 
 
-def _experience(pricing: Cohort, model: Model | None, states: Ints) -> Experience:
-    if model is None:
-        return Experience.of(pricing, states)
+def _aligned(model: Model, pricing: Cohort) -> Cohort:
+    """The same lives on an experience model, with its states in the pricing model's order."""
+    theirs, ours = ([state.casefold() for state in of.states] for of in (model, pricing.model))
+    if sorted(theirs) != sorted(ours):
+        raise InputError(
+            f"its states are {', '.join(model.states)}; those of the pricing model are wanted: "
+            f"{', '.join(pricing.model.states)}"
+        )
+    places = [*map(ours.index, theirs), len(ours)]
+    moves = tuple((places[source], places[target]) for source, target in model.moves)
+    actual = replace(pricing, model=replace(model, states=pricing.model.states, moves=moves))
+    if model.last_age < pricing.model.last_age:
+        actual.require_whole_life()
+    return actual
+
+
+@contextmanager
+def _laid_at(where: str) -> Iterator[None]:
     try:
-        return Experience.of(replace(pricing, model=model), states)
+        yield
     except InputError as error:
-        raise InputError(error.problems[0].message, "experience_model") from None
+        raise InputError(error.problems[0].message, where) from None
 
 
 def _require_members(members: Ints, where: str = "members") -> None:
@@ -111,19 +131,3 @@ def _require_benefits(states: tuple[str, ...], benefits: Floats) -> None:
                 "even if its count is 0",
                 "members",
             )
-
-
-def _require_alike(pricing: Cohort, theirs: Model) -> None:
-    ours = pricing.model
-    if [s.casefold() for s in theirs.states] != [s.casefold() for s in ours.states]:
-        raise InputError(
-            f"its states are {', '.join(theirs.states)}; those of the pricing model are wanted, "
-            f"in the same order: {', '.join(ours.states)}",
-            "experience_model",
-        )
-    if theirs.first_age > pricing.age or theirs.last_age < ours.last_age:
-        raise InputError(
-            f"it runs from age {theirs.first_age} to {theirs.last_age}; "
-            f"the pool needs ages {pricing.age} to {ours.last_age}",
-            "experience_model",
-        )

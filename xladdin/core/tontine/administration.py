@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xladdin.core.arrays import Bools, Floats, Ints, floats
+from xladdin.core.arrays import Bools, Floats, Ints, apportion, floats
 from xladdin.core.tontine.plan import Plan
 from xladdin.core.tontine.pool import Rules
-from xladdin.core.tontine.rounding import apportion
 from xladdin.core.tontine.sharing import Rule, Stakes, share_losses
 from xladdin.errors import InputError
 

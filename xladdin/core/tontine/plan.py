@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats, Ints, floats
-from xladdin.core.interest import SpotCurve, discount
+from xladdin.core.interest import SpotCurve, yearly_discounts
 from xladdin.core.tontine.lives import Lives
 from xladdin.errors import InputError
 
@@ -91,8 +91,7 @@ def make_plan(
     `payoff` is one amount, or one for each year from the first. With no `uplift`, the fair one
     applies (theorem 7.2); a fixed one needs morbidity credits (theorem 7.4).
     """
-    from_now = discount(interest, np.arange(lives.years + 1))
-    v, b = np.append(1.0, from_now[1:] / from_now[:-1]), _targets(payoff, lives.years)
+    v, b = np.append(1.0, yearly_discounts(interest, lives.years)), _targets(payoff, lives.years)
     fixed, account = _backwards(lives.death, v, b)
     if not lives.has_care:
         return Plan(lives, v, b, np.ones(1), fixed, account, np.zeros_like(b))

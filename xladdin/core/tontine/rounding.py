@@ -1,8 +1,8 @@
-"""Amounts as whole numbers of a unit: for the conditional mean rule, and for paying in cents."""
+"""Amounts as whole numbers of a unit, for the conditional mean rule."""
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, Ints, floats
+from xladdin.core.arrays import Floats, Ints
 from xladdin.errors import InputError
 
 _MOST_DECIMALS = 6
@@ -65,10 +65,3 @@ def _sums_that_occur(sizes: Ints, least: int, most: int) -> list[bool]:
         sums = (sums | sums << size) & mask
     sums >>= least
     return [bool(sums >> place & 1) for place in range(most - least + 1)]
-
-
-def apportion(shares: Floats, total: int) -> Ints:
-    """Whole numbers that add up to `total`, as `shares` do: the largest remainders round up."""
-    whole = np.floor(shares).astype(np.int64)
-    whole[np.argsort(floats(whole - shares), kind="stable")[: total - whole.sum()]] += 1
-    return whole

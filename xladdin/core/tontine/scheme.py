@@ -24,7 +24,7 @@ class Member:
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    """`bases` gives each sex a life table (two states) or a care basis (three).
+    """`bases` gives each sex a care basis (three states) or a life table (two, so care is ignored).
 
     The payoff grows by `growth` a year and is multiplied, from each age in `factors` on, by that
     age's factor. Its shape thus depends on age alone, so that a member's account and state say all
@@ -43,22 +43,19 @@ class Scheme:
         if member not in self._plans:
             lives = self._lives(member)
             payoff = self._payoff(member.age, lives.years)
+            if not payoff.any():
+                message = f"the payoff factors are 0 after age {member.age}, so nothing is payable"
+                raise InputError(message, "age")
             self._plans[member] = make_plan(lives, self.interest, payoff, self.uplift)
         return self._plans[member]
 
     def _lives(self, member: Member) -> Lives:
         basis = self.bases[member.sex]
-        if not isinstance(basis, LifeTable):
-            if member.years_in_care is None:
-                return active(basis, member.age)
-            return in_care(basis, member.age, member.years_in_care)
-        if member.years_in_care is not None:
-            raise InputError(
-                "this member is in care, and the tontine has two states; "
-                "leave this blank, or choose three states",
-                "years_in_care",
-            )
-        return two_states(basis, member.age)
+        if isinstance(basis, LifeTable):
+            return two_states(basis, member.age)
+        if member.years_in_care is None:
+            return active(basis, member.age)
+        return in_care(basis, member.age, member.years_in_care)
 
     def _payoff(self, age: int, years: int) -> Floats:
         starts, time = sorted(self.factors), np.arange(years)

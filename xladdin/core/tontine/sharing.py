@@ -71,7 +71,8 @@ def share_total(
     unit: float | None = None,
 ) -> Floats:
     """Each member's share of a total, when it is not known who left it."""
-    stakes = Stakes(floats(amounts).ravel(), floats(probabilities).ravel())
+    amounts, probabilities = floats(amounts).ravel(), floats(probabilities).ravel()
+    stakes = Stakes(amounts, probabilities.repeat(len(amounts) if len(probabilities) == 1 else 1))
     _require_possible(stakes, total)
     counts, totals = np.ones((len(stakes.amounts), 1), dtype=np.int64), floats([total])
     if rule is Rule.LINEAR:
@@ -90,7 +91,7 @@ def _require_possible(stakes: Stakes, total: float) -> None:
     if len(amounts) != len(probabilities):
         raise InputError(
             f"there are {len(amounts):,} amounts and {len(probabilities):,} probabilities; "
-            "one of each is wanted for every member",
+            "one probability is wanted for each member, or one for all",
             "probabilities",
         )
     certain = amounts[probabilities == 1].sum()
@@ -120,7 +121,8 @@ def _linear(stakes: Stakes, counts: Ints, totals: Floats) -> Shares:
 def _regression(stakes: Stakes, counts: Ints, totals: Floats) -> Floats:
     """The expected amount, and a part of the surprise in proportion to variance (7.2.9)."""
     means = stakes.means
-    variances = means * (stakes.amounts - means)
+    # Only their proportions matter, and squares of amounts could leave the range of a float.
+    variances = means * _ratio(stakes.amounts - means, np.abs(stakes.amounts).max())
     return means[:, None] + variances[:, None] * _ratio(totals - means @ counts, variances @ counts)
 
 

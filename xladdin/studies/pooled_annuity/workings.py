@@ -72,7 +72,7 @@ def _given_path(w: Workings, pool: Pool, paths: Paths, names: dict[int, str]) ->
     columns: dict[str, Any] = {
         "age": pool.ages,
         "rule": [RULE_NAMES[rule] for rule in paths.rules[:, 0]],
-        "return": paths.growth[:, 0] - 1,
+        "return": (paths.growth[:, 0] - 1).round(14),
         **{f"benefit_{i}": paths.benefits[:, row, 0] for row, i in states},
         **{
             f"moves_{i}_to_{j}": paths.first_moves[:, row, column]

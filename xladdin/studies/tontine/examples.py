@@ -31,9 +31,9 @@ def members() -> Rows:
 
 def register() -> Rows:
     generator = np.random.default_rng(1)
-    events = {7: "death", 16: "onset", 30: "death", 43: "onset", 52: "death"}
+    events = {7: "death", 16: "onset", 30: "death"}
     rows: list[list[Cell]] = [["id", "sex", "age", "years_in_care", "account", "event"]]
-    for number in range(1, 61):
+    for number in range(1, 31):
         age = int(generator.integers(68, 95))
         account = round(generator.uniform(5_000, 9_000) * (100 - age), 2)
         in_care = None if number % 10 else number // 20

@@ -77,7 +77,8 @@ class Inputs:
     unit: float | None = declared.number(
         "Unit",
         None,
-        "What the conditional mean rule rounds amounts to. Blank: chosen from the amounts.",
+        "What the conditional mean rule rounds amounts to. Blank: chosen from the amounts. A "
+        "simulation never takes less than a thousandth of the year's largest amount.",
         bounds=POSITIVE,
         optional=True,
     )

@@ -6,6 +6,7 @@ basis, and another all those in care.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import ceil
 
 from xladdin.core.care.table import CareTable
 from xladdin.core.life.table import LifeTable
@@ -26,11 +27,14 @@ class PlanSheets:
         """Add the columns that `look_up` needs, for the members of the given table `roll`."""
         years = f"[{roll}.years_in_care]"
         sheet = f'IF([{roll}.sex]="female",2,1)' if len(self.active) > 1 else "1"
+        start, down = f"[{roll}.age]", ""
         if self.care:
             sheet += f"+IF(ISNUMBER({years}),{len(self.active)},0)"
+            # No age is -1, so a duration past the end of a block finds no row.
+            start, down = f"IF(N({years})>{{longest}},-1,{start}-N({years}))", f"+N({years})"
         ages = [f"{{{name}.age}}" for name in self.active]
         ages += [f"{{{name}.onset_age}}" for name in self.care]
-        row = f"MATCH([{roll}.age]-N({years}),CHOOSE([sheet],{','.join(ages)}),0)+N({years})"
+        row = f"MATCH({start},CHOOSE([sheet],{','.join(ages)}),0){down}"
         steps.column("sheet", "Plan sheet", sheet, number_format=WHOLE)
         steps.column("row", "Its row", row, number_format=WHOLE)
 
@@ -41,7 +45,8 @@ class PlanSheets:
 
 def plan_sheets(w: Workings, inputs: Inputs) -> PlanSheets:
     """Sheets that start at the youngest age, or age at onset, of any member."""
-    youngest = min(member.age - (member.years_in_care or 0) for member in inputs.everyone)
+    in_care = [(member.years_in_care or 0) * (inputs.states == 3) for member in inputs.everyone]
+    youngest = min(m.age - years for m, years in zip(inputs.everyone, in_care, strict=True))
     w.constant("base_age", "Age at which the payoff is 1, before its factor", youngest + 1)
     w.value("discount", "Discount over a year", "1/(1+{interest})", "v")
     if inputs.factors:
@@ -49,6 +54,14 @@ def plan_sheets(w: Workings, inputs: Inputs) -> PlanSheets:
         w.given("factors", "Payoff factors", {"age": starts, "factor": factors})
     male, female = inputs.scheme.bases["male"], inputs.scheme.bases["female"]
     bases = {"": male} if female is male else {"": male, "female_": female}
+    tables = {
+        sex: basis if isinstance(basis, CareTable) else by_whole_years(basis)
+        for sex, basis in bases.items()
+        if not isinstance(basis, LifeTable)
+    }
+    longest = max(*in_care, 0, *(ceil(table.bands[-1]) for table in tables.values()))
+    if tables:
+        w.constant("longest", "Most years in care that have a row of their own", longest)
     for sex, basis in bases.items():
         # A basis that no member uses still gets a row, for the look-ups to point at.
         last = max(basis.end_age - 1, basis.first_age + 1)
@@ -57,10 +70,8 @@ def plan_sheets(w: Workings, inputs: Inputs) -> PlanSheets:
             _two_states(w, inputs, sex, basis, ages)
         else:
             _three_states(w, inputs, sex, ages)
-            table = basis if isinstance(basis, CareTable) else by_whole_years(basis)
-            _in_care(w, sex, table, len(ages))
-    care = [f"{sex}care" for sex in bases if inputs.states == 3]
-    return PlanSheets([f"{sex}active" for sex in bases], care)
+            _in_care(w, sex, tables[sex], len(ages), longest)
+    return PlanSheets([f"{sex}active" for sex in bases], [f"{sex}care" for sex in tables])
 
 
 def _by_age(w: Workings, inputs: Inputs, sex: str, given: str, ages: range) -> Steps:
@@ -127,31 +138,41 @@ def _three_states(w: Workings, inputs: Inputs, sex: str, ages: range) -> None:
     steps.column("annuity", "Life-care annuity", annuity, "(7.3.6)")
 
 
-def _in_care(w: Workings, sex: str, table: CareTable, years: int) -> None:
-    """A block of rows for each age at onset, down to the last age."""
-    hazard = _care_hazard(w, sex, table)
-    title = f"The {_whose(sex)} plan in care, for a payoff of 1"
-    steps = w.steps(f"{sex}care", title, years * (years + 1) // 2, "By age at onset, then by year.")
-    goes_on = "IF([age{}]+1<MAX({{{}basis.age}}),{},{})".format
-    onset_age = goes_on("-1", sex, "[onset_age-1]", "[onset_age-1]+1")
-    duration = goes_on("-1", sex, "[duration-1]+1", 0)
+def _in_care(w: Workings, sex: str, table: CareTable, years: int, longest: int) -> None:
+    """A block of rows for each age at onset. Past `longest` years, mortality no longer changes."""
+    hazard = _care_hazard(w, sex, table, longest)
+    steps = w.steps(
+        f"{sex}care",
+        f"The {_whose(sex)} plan in care, for a payoff of 1",
+        sum(min(left, longest + 1) for left in range(1, years + 1)),
+        "By age at onset, then by year. A block's last row sums all later years, at its mortality.",
+    )
+    onset_age = "IF([last-1]=1,[onset_age-1]+1,[onset_age-1])"
     steps.column(
         "onset_age", "Age at onset", f"IF([#]=0,{{{sex}first_age}},{onset_age})", "", WHOLE
     )
-    steps.column("duration", "Years in care", f"IF([#]=0,0,{duration})", "", WHOLE)
-    steps.column("age", "Age", "[onset_age]+[duration]", number_format=WHOLE)
-    steps.column("row", "Row of the basis", f"MATCH([onset_age],{{{sex}basis.age}},0)", "", WHOLE)
     steps.column(
-        "payoff", "Payoff", f"LOOKUP([age],{{{sex}active.age}},{{{sex}active.payoff}})", "b"
+        "duration", "Years in care", "IF(OR([#]=0,[last-1]=1),0,[duration-1]+1)", "", WHOLE
     )
+    steps.column("age", "Age", "[onset_age]+[duration]", number_format=WHOLE)
+    ages, payoffs = f"{{{sex}active.age}}", f"{{{sex}active.payoff}}"
+    last = f"IF(OR([duration]={{longest}},[age]=MAX({ages})),1,0)"
+    steps.column("last", "Last of its block", last, "", WHOLE)
+    steps.column("row", "Row of the basis", f"MATCH([onset_age],{{{sex}basis.age}},0)", "", WHOLE)
+    steps.column("payoff", "Payoff", f"LOOKUP([age],{ages},{payoffs})", "b")
     steps.column("hazard", "Mortality over the year", hazard)
     steps.column("death", "Death", "1-EXP(-[hazard])", "q")
-    _recursion(steps, goes_on("", sex, "[opening+1]", 0), "(7.3.17)")
-    later = goes_on("", sex, "[annuity+1]", 0)
+
+    def a_year_on(column: str, factor: str) -> str:
+        rest = f"SUMPRODUCT(({ages}>[age])*{payoffs}*({{discount}}{factor})^ABS({ages}-[age]))"
+        return f"IF([last]=1,{rest},[{column}+1])"
+
+    _recursion(steps, a_year_on("opening", "/(1+[death])"), "(7.3.17)")
+    later = a_year_on("annuity", "*EXP(-[hazard])")
     steps.column("annuity", "Annuity", f"{{discount}}*(1-[death])*([payoff]+{later})")
 
 
-def _care_hazard(w: Workings, sex: str, table: CareTable) -> str:
+def _care_hazard(w: Workings, sex: str, table: CareTable, longest: int) -> str:
     """Give the basis, and return the formula of its mortality over a year in care."""
     names = [f"{band:.15g}" for band in table.bands]
     columns = {"age": table.ages, "incidence": table.incidence, "mortality": table.mortality}
@@ -162,7 +183,7 @@ def _care_hazard(w: Workings, sex: str, table: CareTable) -> str:
         return f"INDEX({rates},[row],MIN([duration]+1,COLUMNS({rates})))"
 
     title = f"The part of each year in care that is in each band of the {_whose(sex)} basis"
-    steps = w.steps(f"{sex}bands", title, len(table.ages))
+    steps = w.steps(f"{sex}bands", title, longest + 1)
     steps.column("duration", "Years in care", "[#]", number_format=WHOLE)
     starts = [f"{sex}band_{number}" for number in range(1, len(names) + 1)]
     for name, start, end, band in zip(names, starts, [*starts[1:], ""], table.bands, strict=True):

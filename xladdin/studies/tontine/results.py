@@ -36,5 +36,15 @@ def run(inputs: Inputs) -> Report:
 
 def _notes(inputs: Inputs) -> list[str]:
     bases, sexes = inputs.scheme.bases, {member.sex for member in inputs.everyone}
-    shared = bases["female"] is bases["male"] and len(sexes) > 1
-    return ["Women and men are valued on the same mortality."] if shared else []
+    notes = []
+    if bases["female"] is bases["male"] and len(sexes) > 1:
+        notes.append("Women and men are valued on the same mortality.")
+    has_onsets = inputs.register and inputs.register.had("onset").any()
+    if inputs.states == 2 and (
+        has_onsets or any(member.years_in_care is not None for member in inputs.everyone)
+    ):
+        notes.append(
+            "With two states, care changes nothing: members in care, and those who enter it, are "
+            "valued on the life table and get no uplift."
+        )
+    return notes

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from xladdin import execution
-from xladdin.core.arrays import Floats, floats
+from xladdin.core.arrays import Floats, apportion, floats
 from xladdin.core.tontine.pool import Cohort, Pool
-from xladdin.core.tontine.rounding import apportion
 from xladdin.core.tontine.simulation import BAND, Followed, Ledger, Simulation, simulate
 from xladdin.inputs.tontine import Members
 from xladdin.report.model import COUNT, MONEY, WHOLE, Chart, Check, Column, Report, Table
@@ -146,7 +145,10 @@ def _mean_pool(mean: Ledger) -> Table:
         Chart("Members at the start of the year", "year", ["members"], "Mean number"),
         Chart("What the pool pays", "year", paid[: 2 + mean.morbidity_credits.any()], "Mean total"),
     ]
-    note = "Members and premiums are at the start of the year; the rest is at its end."
+    note = (
+        "Members and premiums are at the start of the year; the rest is at its end. The pool is "
+        "followed until the first entrants of every row of Members have run off."
+    )
     return Table("Pool", "The pool, on average", _ledger(mean, "#,##0.0"), note, charts)
 
 
