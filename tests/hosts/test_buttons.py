@@ -1,5 +1,7 @@
 """What the buttons do and say, on a host that only takes notes."""
 
+import platform
+import subprocess
 import webbrowser
 from html import unescape
 from pathlib import Path
@@ -14,6 +16,7 @@ from xladdin import execution
 from xladdin.errors import Place
 from xladdin.hosts import buttons, running
 from xladdin.hosts.buttons import press
+from xladdin.hosts.help import browse
 from xladdin.hosts.xlsx.reading import XlsxFile
 from xladdin.inputs.cells import Block
 from xladdin.inputs.life import read_table
@@ -148,8 +151,18 @@ def test_cancelling_inserts_nothing():
     assert (workbook.sheet_names(), desk.told) == (names, [])
 
 
+def test_on_windows_the_browser_is_no_child_of_python(monkeypatch, tmp_path):
+    started = []
+    monkeypatch.setattr(platform, "system", lambda: "Windows")
+    monkeypatch.setattr(subprocess, "Popen", started.append)
+    assert browse(page := tmp_path / "Zoë" / "help.html")
+    ((program, argument),) = started
+    assert (program.name, argument) == ("explorer.exe", page)
+
+
 def test_help_shows_every_button_and_function(monkeypatch, tmp_path):
     opened = []
+    monkeypatch.setattr(platform, "system", lambda: "Linux")
     monkeypatch.setattr(buttons, "mkdtemp", lambda prefix: tmp_path)
     monkeypatch.setattr(webbrowser, "open", lambda address: not opened.append(address))
     assert pressed("help").told == []

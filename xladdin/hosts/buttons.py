@@ -1,7 +1,6 @@
 """What each button does and says, in any spreadsheet program."""
 
 import traceback
-import webbrowser
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from xladdin.errors import InputError, Place
 from xladdin.hosts import running
 from xladdin.hosts.assumptions import read_assumptions
 from xladdin.hosts.audit.reconciliation import AUDIT
-from xladdin.hosts.help import help_html
+from xladdin.hosts.help import browse, help_html
 from xladdin.hosts.inserting import numbered, published_table, table_page
 from xladdin.hosts.page import Page
 from xladdin.hosts.results import CHECKS, SUMMARY
@@ -159,7 +158,7 @@ def _insert(
 def _help(host: Host) -> None:
     page = Path(mkdtemp(prefix="xladdin-"), "help.html")
     page.write_text(help_html({each.label: each.help for each in BUTTONS.values()}), "utf-8")
-    if not webbrowser.open(page.as_uri()):
+    if not browse(page):
         host.tell(f"No browser could be started. The help is in {page}", True)
 
 

@@ -1,8 +1,13 @@
 """The page that the Help button shows: the buttons, studies and functions of this installation."""
 
+import os
+import platform
+import subprocess
+import webbrowser
 from collections.abc import Iterable, Iterator, Mapping
 from html import escape
 from itertools import groupby
+from pathlib import Path
 
 from udfs._registry import FUNCTIONS, Function
 from xladdin import __version__, studies
@@ -33,6 +38,16 @@ def help_html(buttons: Mapping[str, str]) -> str:
         *_functions(),
     ]
     return "\n".join(parts)
+
+
+def browse(page: Path) -> bool:
+    """Show a file in the user's browser, if one can be started."""
+    if platform.system() != "Windows":
+        return webbrowser.open(page.as_uri())
+    # xlwings' DLL kills Python's children when Excel closes, so Explorer starts the browser.
+    explorer = Path(os.environ.get("SYSTEMROOT", r"C:\Windows"), "explorer.exe")
+    subprocess.Popen([explorer, page])
+    return True
 
 
 def _functions() -> Iterator[str]:

@@ -40,6 +40,8 @@ def renamed(name="XA_ANNUITY", arguments=("table",)):
 def test_the_build_is_sound_and_reproducible(addin):
     assert check_file(addin).issues == ()
     assert addin.read_bytes() == building.addin_bytes(PYTHON)
+    with ExcelFile(addin) as book:
+        assert [library.name for library in book.references()] == ["Office"]
     with ZipFile(addin) as package:
         for name in package.namelist():
             if not name.endswith(".bin"):
@@ -82,6 +84,14 @@ def test_the_vba_is_within_the_editors_limits():
         assert max(map(len, text.splitlines())) <= 1023
 
 
+def test_no_two_modules_or_procedures_share_a_name():
+    """VBA would stop at "Ambiguous name", or take a module for a procedure."""
+    names = list(MODULES)
+    for text in MODULES.values():
+        names += set(re.findall(r"(?m)^Public (?:Sub|Function|Const) (\w+)", text))
+    assert len(set(map(str.lower, names))) == len(names)
+
+
 def test_nothing_in_the_vba_reads_settings_or_runs_a_callers_command():
     code = re.sub(r"""(?m)^\s*'.*|"[^"]*\"""", "", "\n".join(MODULES.values()))
     assert not re.findall(r"(?i)\b(RunPython|GetConfig|Shell|Exec|Eval\w*|Environ|Open)\b", code)
@@ -105,15 +115,20 @@ def test_the_dll_is_declared_as_the_installed_xlwings_declares_it():
 
 def test_every_ribbon_callback_and_id_resolves(addin):
     with ZipFile(addin) as package:
-        assert b"customUI/customUI.xml" in package.read("_rels/.rels")
+        related = ElementTree.fromstring(package.read("_rels/.rels"))
         root = ElementTree.fromstring(package.read("customUI/customUI.xml"))
+    # The pair that Microsoft's [MS-CUSTOMUI] gives for a ribbon's part.
+    schemas = "http://schemas.microsoft.com/office/2006"
+    relationship = related.find("*[@Target='customUI/customUI.xml']")
+    assert relationship.get("Type") == f"{schemas}/relationships/ui/extensibility"
+    assert root.tag == f"{{{schemas}/01/customui}}customUI"
     ids = [each.get("id") for each in root.iterfind(".//*[@label]")]
     assert len(set(ids)) == len(ids)
     assert all(re.fullmatch(r"[a-z_][a-z0-9_]*", each) for each in ids)
     controls = root.findall(".//{*}button")
     for control in controls:
         signature = f"Public Sub {control.get('onAction')}(control As IRibbonControl)"
-        assert signature in MODULES["XladdinRibbon"]
+        assert signature in MODULES["XladdinRibbon"] + MODULES["XladdinLinks"]
     (asking,) = root.findall(".//*[@getVisible]")
     assert (
         f"Sub {asking.get('getVisible')}(control As IRibbonControl, ByRef"

@@ -1,6 +1,7 @@
 import platform
 import runpy
 import sys
+import tempfile
 from types import SimpleNamespace
 
 import pytest
@@ -29,11 +30,19 @@ class TestMac:
 
     test_cells = LiveContract.test_cells_keep_their_place_kind_and_precision
 
-    def test_the_process_that_the_script_starts_runs_a_study(self, host, tmp_path, monkeypatch):
+    def test_the_scripts_process_runs_a_study_unless_one_is_running(
+        self, host, tmp_path, monkeypatch
+    ):
+        fcntl = pytest.importorskip("fcntl")
         write_template("annuity", tmp_path / "annuity.xlsx")
         workbook = host.open(tmp_path / "annuity.xlsx")
         monkeypatch.setattr(xlwings, "apps", SimpleNamespace(active=host.app))
         monkeypatch.setattr(sys, "argv", ["", "run"])
+        monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+        with (tmp_path / "xladdin.lock").open("w") as earlier_press:
+            fcntl.flock(earlier_press, fcntl.LOCK_EX)
+            runpy.run_module("xladdin.hosts.excel", run_name="__main__")
+            assert "Summary" not in workbook.sheet_names()
         runpy.run_module("xladdin.hosts.excel", run_name="__main__")
         assert host.model.dialogs == []
         assert value_at(workbook, FACTOR) == AT_65

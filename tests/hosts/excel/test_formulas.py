@@ -4,11 +4,11 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 import pytest
-from pyopenvba.interpreter._values import VBAErrorValue
+from pyopenvba.interpreter._values import EMPTY, VBAErrorValue
 
 import udfs
-from tests.support.excel.com import ERROR_FACILITY
-from tests.support.excel.objects import kept
+from tests.support.excel.com import ERROR_FACILITY, to_python
+from tests.support.excel.objects import Recorded, kept
 from tests.support.excel.stand_in import StandIn
 from udfs import errors
 from udfs._arguments import _parse_once
@@ -122,6 +122,16 @@ def test_a_good_call_in_the_same_formula_does_not_hide_a_reason(excel):
         assert [row[0][-2:] for row in udfs.XA_ERRORS()[1:]] == reasons
 
 
+def test_a_call_before_its_cells_are_calculated_neither_computes_nor_gives_a_reason(excel):
+    pending = Recorded("Range", Value2=EMPTY, HasFormula=True, Areas=Recorded("Areas"))
+    for name in ("Rows", "Columns"):
+        pending.members[name] = Recorded("Range")
+    pending.members["Cells"] = pending
+    given = ["SULT", 65.0, 0.05, pending]
+    assert to_python(excel.model.interpreter.run("XA_ANNUITY", given)) == NA
+    assert udfs.XA_ERRORS()[1:] == []
+
+
 def test_a_basis_that_many_cells_use_is_parsed_once(excel):
     table = cells(excel, "A1:B3", [*TWO_YEARS[:2], [66.0, 0.999999]])
     before = _parse_once.cache_info().misses
@@ -137,8 +147,9 @@ def test_one_python_serves_all_workbooks_whatever_they_hold_and_is_restarted():
     assert excel.call("XA_ANNUITY", "SULT", 65.0, 0.05) == AT_65
     excel.model.add_workbook()
     assert excel.call("XA_ANNUITY", "SULT", 80.0, 0.05) == AT_80
-    python = r"C:\Users\Zoë O'Neil\R&D 100%\env\Scripts\pythonw.exe"
-    command = f'"{python}" -P -c "import xlwings; xlwings.serve(\'$(CLSID)\')"'
+    python = r"C:\Users\Zoë O'Neil\R&D 100%\env\Scripts\python.exe"
+    code = "import os, sys; os.chdir(sys.prefix); import xlwings; xlwings.serve('$(CLSID)')"
+    command = f'"{python}" -E -P -c "{code}"'
     assert excel.outside.starts == [command]
     excel.outside.is_running = False
     assert excel.call("XA_ANNUITY", "SULT", 65.0, 0.05) == AT_65

@@ -94,6 +94,14 @@ def test_on_a_mac_a_script_starts_python(on, tmp_path):
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == []
 
 
+def test_the_microsoft_stores_python_is_refused(on, monkeypatch):
+    on("Windows")
+    monkeypatch.setattr(sys, "base_prefix", r"C:\Program Files\WindowsApps\PythonSoftware")
+    result = xladdin("addin", "install")
+    assert (result.exit_code, "python.org" in result.output) == (2, True)
+    assert "Interpreter" in faults()
+
+
 def test_elsewhere_install_points_at_calc(on):
     on("Linux")
     result = xladdin("addin", "install")
@@ -102,9 +110,15 @@ def test_elsewhere_install_points_at_calc(on):
 
 
 def test_doctor_quotes_why_python_does_not_start(tmp_path):
-    assert "No module named" in doctor._failure_of([sys.executable, "-c", "import absent"])
+    def failure(modules):
+        """xlwings' exit handler kills Excel, so none may run."""
+        code = f"import atexit; atexit.register(open, {str(tmp_path / 'exited')!r}, 'w')\n"
+        return doctor._failure_of([sys.executable, "-c", code + doctor.TRY_IMPORT.format(modules)])
+
+    assert "No module named" in failure("absent")
+    assert failure("math") == ""
     assert doctor._failure_of([str(tmp_path / "absent")])
-    assert doctor._failure_of([sys.executable, "-c", ""]) == ""
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_build_goes_by_the_files_suffix(tmp_path):

@@ -6,17 +6,22 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from pyopenvba.apps.excel import Range
+from pyopenvba.interpreter._values import EMPTY
 
+from tests.support.excel.com import Com
 from tests.support.excel.objects import kept
-from tests.support.excel.pywin32 import windows
+from tests.support.excel.pywin32 import ComError, windows
 from tests.support.excel.stand_in import StandIn
 from tests.support.host_contract import AT_65, AT_80, FACTOR, expected_pages, marked_page, value_at
 from xladdin.errors import InputError, Place
 from xladdin.hosts.excel import workbook as live
+from xladdin.hosts.excel.macros import run_macro
 from xladdin.hosts.page import BODY, Area, Formula, Page, Plot, Series
-from xladdin.hosts.running import write_template
+from xladdin.hosts.running import result_sheets, write_template
 
 YES, NO = 6, 7
+VERY_HIDDEN = 2
 AUTOMATIC, SEMIAUTOMATIC, MANUAL = -4105, 2, -4135
 
 
@@ -167,6 +172,50 @@ def test_a_sheet_formatted_far_down_is_read_to_its_last_value_in_pieces(excel, b
     assert blank.path is None
 
 
+def test_a_number_too_large_for_its_date_format_is_named_and_spoils_no_other_cell(
+    excel, blank, monkeypatch
+):
+    def get(self, name, *rest, usual=Com._get):
+        if name == "Value" and "20240131" in str(self.Value2):
+            raise ComError("Out of present range")
+        return usual(self, name, *rest)
+
+    excel.com.Range("A1:E9").Value = 1.0
+    excel.com.Range("D7").Value = 20240131.0
+    monkeypatch.setattr(Com, "_get", get)
+    assert result_sheets(blank) == []
+    with pytest.raises(InputError, match="Sheet1!D7: this number is out of range"):
+        _ = blank.sheet("Sheet1").rows
+
+
+def test_a_sheet_is_added_without_moving_a_hidden_last_one(excel, blank, monkeypatch):
+    excel.put(blank, "Hidden", "A1", 1)
+    excel.com.Worksheets("Hidden").Visible = VERY_HIDDEN
+    monkeypatch.delattr(windows.Sheets, "add")
+    blank.replace_results([marked_page("New", [[1.0]])], [])
+    assert blank.sheet_names() == ["Sheet1", "Hidden", "New"]
+
+
+def test_a_workbook_on_sharepoint_with_no_copy_has_no_path(blank, monkeypatch):
+    address = "https://example.com/sites/Pricing/Shared Documents/plan.xlsx"
+    monkeypatch.setattr(Com, "FullName", address, raising=False)
+    assert blank.path is None
+
+
+def test_a_web_address_from_a_dialog_is_explained(excel, blank):
+    for button in ("new annuity", "insert_file"):
+        (message,) = excel.press(button, file="https://example.com/plan.xlsx")
+        assert "web address" in message
+
+
+def test_an_error_that_a_macro_passes_over_is_not_taken_for_pythons(excel, blank, monkeypatch):
+    def select_nowhere(app, request):
+        run_macro(app, "GoTo", "no book", "no sheet", "A1")
+
+    monkeypatch.setattr("xladdin.hosts.excel.host.serve", select_nowhere)
+    assert excel.press("run") == []
+
+
 def test_only_a_whole_name_of_the_workbook_is_located(excel, blank):
     names = excel.com.ActiveWorkbook.Names
     for name, target in {"Age": "=Sheet1!$B$2:$C$3", "gone": "=#REF!", "fixed": "=5"}.items():
@@ -184,6 +233,8 @@ def test_a_page_keeps_its_look(excel, blank):
     assert number.ColumnWidth == pytest.approx(page.widths[1], abs=0.2)
     assert (excel.com.ActiveWindow.FreezePanes, excel.com.ActiveWindow.SplitRow) == (True, 5)
     assert excel.kept_on(page.name)["PageSetup"]["PrintTitleRows"] == "$5:$5"
+    assert excel.kept_on(page.name)["PageSetup"]["CenterFooter"]
+    assert kept(excel.application)["PrintCommunication"] is True
 
 
 def test_charts_point_at_cells_and_a_surface_is_shaded(excel, blank):
@@ -192,7 +243,7 @@ def test_charts_point_at_cells_and_a_surface_is_shaded(excel, blank):
     cells = Area.cell("It's", 0, 1), Area("It's", 1, 0, 2, 0), Area("It's", 1, 1, 2, 1)
     series = [Series(*cells, "#0000FF", mark) for mark in ("dashed", "points")]
     for kind, ends in (("line", (1, 2)), ("stacked", None)):
-        axes = "X", "Y", ends, (0.01, None), "0%", kind == "line"
+        axes = "X", "Y" if ends else "", ends, (0.01, None), "0%", kind == "line"
         page.plots.append(Plot(kind, kind, series, *axes, 0, 60, 450, 270))
     blank.replace_results([page], [])
     line, stacked = (each["Chart"] for each in excel.kept_on("It's")["ChartObjects"].items)
@@ -203,6 +254,7 @@ def test_charts_point_at_cells_and_a_surface_is_shaded(excel, blank):
     assert (line["Axes", 1]["MaximumScale"], line["Axes", 2]["MinimumScale"]) == (2, 0.01)
     assert "ScaleType" in line["Axes", 2].members
     assert "MinimumScale" not in stacked["Axes", 1].members
+    assert (stacked["Axes", 1]["HasTitle"], stacked["Axes", 2]["HasTitle"]) == (True, False)
     assert len(excel.kept_on("It's")["FormatConditions"].items) == 1
 
 
@@ -236,6 +288,23 @@ def test_repair_links_changes_only_links_to_the_add_in(excel, blank):
     excel.link_to(theirs, r"C:\data\not xladdin.xlam", "/XLSTART/xladdin.xlam")
     assert "now use" in excel.press("", callback="XladdinRepairLinks")[0]
     assert [call[:2] for call in book["ChangeLink"]] == [(theirs, "/XLSTART/xladdin.xlam")]
+
+
+def test_formulas_that_excel_could_not_tie_to_the_add_in_are_entered_again(
+    excel, blank, monkeypatch
+):
+    def put(self, name, value, *rest, usual=Range.vba_set, **how):
+        entered.append((name, value))
+        return usual(self, name, value, *rest, **how)
+
+    # Names that the stand-in lacks too, since it would find the real ones.
+    excel.com.Range("A1:A3").Formula = [["=XA_LOST(1)"], ["=OTHER(1)"], ["=NA()"]]
+    excel.com.Range("C1:C2").FormulaArray = "=XA_LOST(2)"
+    kept(excel.com.ActiveWorkbook.wrapped)["links"] = EMPTY
+    entered = []
+    monkeypatch.setattr(Range, "vba_set", put)
+    assert "now use" in excel.press("", callback="XladdinRepairLinks")[0]
+    assert set(entered) == {("Formula2", "=@XA_LOST(1)"), ("FormulaArray", "=XA_LOST(2)")}
 
 
 def test_on_a_mac_a_press_sends_only_the_buttons_name():

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 import xlwings
 from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication, Workbook
+from pyopenvba.interpreter import _runtime
 from pyopenvba.interpreter._objects import VBAObject, method
 from pyopenvba.interpreter._preprocess import strip_directives
 from pyopenvba.interpreter._values import MISSING, VBAInt, error
@@ -40,6 +41,9 @@ Sub AppleScriptTask(script, handler, request)
     Outside.Launch script, handler, request
 End Sub
 """
+
+# Parsing the same modules is most of the cost of a stand-in.
+_runtime.parse_module = cache(_runtime.parse_module)
 
 
 @cache

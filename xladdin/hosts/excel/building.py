@@ -10,11 +10,13 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from udfs._registry import FUNCTIONS
 from xladdin import __version__
 from xladdin.hosts.excel import functions
-from xladdin.hosts.excel.ribbon import ribbon_xml
+from xladdin.hosts.excel.ribbon import RELATIONSHIP, ribbon_xml
 from xladdin.hosts.saving import replacing
 
 TEMPLATE = "xlwings/quickstart_addin_ribbon.xlam"
 TEMPLATE_MODULES = ("RibbonMyAddin", "Dictionary")
+# These keep the current folder, which is often the workbook's, and PYTHONPATH off Python's path.
+ISOLATED = ("-E", "-P")
 
 PROPERTIES = f"""<?xml version="1.0" encoding="UTF-8" standalone="yes"?>
 <cp:coreProperties xmlns:dc="http://purl.org/dc/elements/1.1/"
@@ -34,6 +36,8 @@ def addin_bytes(python: str) -> bytes:
     """The same release and interpreter give the same bytes."""
     parts = _template_with(vba_modules(python))
     parts["customUI/customUI.xml"] = ribbon_xml()
+    # The template's relationship is that of a later schema than its ribbon's, and than ours.
+    parts["_rels/.rels"] = re.sub(rb'[^"]*/ui/extensibility', RELATIONSHIP, parts["_rels/.rels"])
     parts["docProps/core.xml"] = PROPERTIES.encode()
     # A hidden window would keep Auto_Open from describing the functions.
     parts["xl/workbook.xml"] = re.sub(
@@ -67,12 +71,12 @@ def vba_modules(python: str) -> dict[str, str]:
 
 
 def server_command(python: str) -> str:
-    """What xlwings' DLL runs, with no shell between. It fills in $(CLSID).
+    """What xlwings' DLL runs, with no shell between and no window. It fills in $(CLSID).
 
-    -P keeps the current folder, which is often the workbook's, off Python's path.
+    Python starts in Excel's current folder, which could not be renamed until Python left it.
     """
-    windowless = re.sub(r"(?i)python\.exe$", "pythonw.exe", python)
-    return f'"{windowless}" -P -c "import xlwings; xlwings.serve(\'$(CLSID)\')"'
+    code = "import os, sys; os.chdir(sys.prefix); import xlwings; xlwings.serve('$(CLSID)')"
+    return f'"{python}" {" ".join(ISOLATED)} -c "{code}"'
 
 
 def _template_with(modules: dict[str, str]) -> dict[str, bytes]:
@@ -84,6 +88,8 @@ def _template_with(modules: dict[str, str]) -> dict[str, bytes]:
         project = book.vba_project()
         for name in TEMPLATE_MODULES:
             project.delete_module(name)
+        # Nothing uses it, and one library that cannot be found stops all VBA from compiling.
+        book.remove_reference("MSForms")
         for name, source in modules.items():
             write = book.set_module if name in book.module_names() else project.add_module
             write(name, source.replace("\n", "\r\n"))

@@ -13,11 +13,22 @@ from tempfile import TemporaryDirectory
 
 from xladdin import __version__
 from xladdin.hosts.excel import installing
+from xladdin.hosts.excel.building import ISOLATED
 from xladdin.hosts.excel.macros import on_mac
 
 XLWINGS_VERSION = "0.37.8"
 REINSTALL_XLWINGS = f"python -m pip install --force-reinstall xlwings=={XLWINGS_VERSION}"
 SECONDS_TO_WAIT = 120
+
+# At an ordinary exit on Windows, xlwings kills every Excel that has no workbook's window.
+TRY_IMPORT = """import os, sys
+try:
+    import {}
+except Exception as fault:
+    print(f"{{type(fault).__name__}}: {{fault}}", file=sys.stderr, flush=True)
+    os._exit(1)
+os._exit(0)
+"""
 
 # Defender's rule "Block all Office applications from creating child processes".
 CHILD_PROCESS_RULE = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
@@ -53,9 +64,12 @@ def _interpreter() -> Finding:
     if platform.system() == "Windows" and not _fits_code_page(python):
         remedy = "install Python and xladdin in a folder whose name has only plain letters"
         return Finding("Interpreter", f"xlwings' DLL cannot spell {python}", remedy)
+    if installing.is_from_store():
+        return Finding("Interpreter", installing.STORE_FAULT, installing.STORE_REMEDY)
     modules = {"Windows": ", xlwings.com_server", "Darwin": ", xlwings._xlmac"}
-    code = f"import udfs, xladdin.hosts.excel.host{modules.get(platform.system(), '')}"
-    if failure := _failure_of([python, "-P", "-c", code]):
+    code = TRY_IMPORT.format(f"udfs, xladdin.hosts.excel.host{modules.get(platform.system(), '')}")
+    flags = ISOLATED if installing.has_excel() else ()
+    if failure := _failure_of([python, *flags, "-c", code]):
         remedy = "install xladdin into this Python again, with all that it depends on"
         return Finding("Interpreter", f"{state} cannot start: {failure}", remedy)
     return Finding("Interpreter", state)
@@ -70,16 +84,11 @@ def _fits_code_page(text: str) -> bool:
 
 
 def _failure_of(command: list[str]) -> str:
-    """Run a command as Excel would: from another folder, without this terminal's PYTHONPATH."""
-    environment = os.environ | ({"PYTHONPATH": ""} if installing.has_excel() else {})
+    """Run a command as Excel would, from another folder."""
     try:
         with TemporaryDirectory() as elsewhere:
             run = subprocess.run(
-                command,
-                cwd=elsewhere,
-                env=environment,
-                capture_output=True,
-                timeout=SECONDS_TO_WAIT,
+                command, cwd=elsewhere, capture_output=True, timeout=SECONDS_TO_WAIT
             )
     except (OSError, subprocess.TimeoutExpired) as error:
         return str(error)
@@ -133,7 +142,7 @@ def _defender() -> Finding:
         return Finding("Defender", "its rules cannot be read, so they may still stop Python")
     if actions.get(CHILD_PROCESS_RULE) in (BLOCK, WARN):
         remedy = (
-            f"ask your administrator to exclude {Path(sys.executable).with_name('pythonw.exe')} "
+            f"ask your administrator to exclude {sys.executable} "
             f"from the rule {CHILD_PROCESS_RULE}; xladdin run FILE works meanwhile"
         )
         return Finding("Defender", "a rule stops Office from starting programs", remedy)

@@ -29,7 +29,8 @@ class Excel:
         if path.name.casefold() in (book.name.casefold() for book in self._app.books):
             message = "this is written, but Excel cannot open two workbooks of one name"
             raise InputError(message, str(path))
-        self._app.books.open(path)
+        book = self._app.books.open(path)
+        run_macro(self._app, "EnterAgain", book.name)
 
     def select(self, place: Place) -> None:
         assert self._workbook
@@ -46,16 +47,21 @@ class Excel:
         return run_macro(self._app, "Ask", question, answer) or None
 
     def pick_file(self) -> Path | None:
-        chosen = run_macro(self._app, "PickFile")
-        return Path(chosen) if chosen else None
+        return _on_disk(run_macro(self._app, "PickFile"))
 
     def save_as(self, suggested: Path) -> Path | None:
-        chosen = run_macro(self._app, "SaveAs", str(suggested))
-        if not chosen:
+        path = _on_disk(run_macro(self._app, "SaveAs", str(suggested)))
+        if path is None:
             return None
-        path = Path(chosen)
         question = f"{path.name} exists already. Replace it?"
         return path if not path.exists() or run_macro(self._app, "Confirm", question) else None
 
     def show_progress(self, text: str) -> None:
         run_macro(self._app, "Status", text)
+
+
+def _on_disk(chosen: str) -> Path | None:
+    """For a place on OneDrive or SharePoint, Excel's dialogs may give a web address."""
+    if "://" in chosen:
+        raise InputError("this is a web address; choose a folder on this computer", chosen)
+    return Path(chosen) if chosen else None

@@ -4,10 +4,10 @@ import os
 import platform
 import re
 import sys
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from xladdin.errors import InputError
-from xladdin.hosts.excel.building import addin_bytes
+from xladdin.hosts.excel.building import ISOLATED, addin_bytes
 from xladdin.hosts.excel.macros import ADDIN_NAME, on_mac
 from xladdin.hosts.saving import replacing
 
@@ -19,13 +19,15 @@ MAC_SCRIPT = "Library/Application Scripts/com.microsoft.Excel/xladdin.applescrip
 
 APPLESCRIPT = """on Press(request)
 	set interpreter to quoted form of ({python})
-	set work to interpreter & " -P -m xladdin.hosts.excel " & quoted form of request
+	set work to interpreter & " {flags} -m xladdin.hosts.excel " & quoted form of request
 	set alarm to "/usr/bin/osascript -e " & quoted form of "display alert \\"{failure}\\""
 	do shell script "(" & work & " || " & alarm & ") > /dev/null 2>&1 &"
 	return ""
 end Press
 """
 FAILURE = "xladdin: Python stopped. In Terminal, run: xladdin doctor"
+STORE_FAULT = "Excel cannot see what the Microsoft Store's Python writes to its start-up folder"
+STORE_REMEDY = "install Python from python.org, and xladdin in a virtual environment made with it"
 
 
 def has_excel() -> bool:
@@ -33,7 +35,14 @@ def has_excel() -> bool:
     return platform.system() in ("Windows", "Darwin")
 
 
+def is_from_store() -> bool:
+    """Windows diverts what such a Python writes under AppData to a private copy."""
+    return "WindowsApps" in PureWindowsPath(sys.base_prefix).parts
+
+
 def install() -> str:
+    if is_from_store():
+        raise InputError(f"{STORE_FAULT}; {STORE_REMEDY}")
     for path, content in files().items():
         with replacing(path) as draft:
             draft.write_bytes(content)
@@ -72,4 +81,4 @@ def addin_path() -> Path:
 def applescript(python: str) -> str:
     """In ASCII, since a script in plain text does not state its encoding."""
     quoted = re.sub(r'[^ -~]|["\\]', lambda odd: f'" & (character id {ord(odd[0])}) & "', python)
-    return APPLESCRIPT.format(python=f'"{quoted}"', failure=FAILURE)
+    return APPLESCRIPT.format(python=f'"{quoted}"', flags=" ".join(ISOLATED), failure=FAILURE)

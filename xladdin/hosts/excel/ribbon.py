@@ -6,6 +6,7 @@ from xladdin import studies
 from xladdin.hosts.buttons import BUTTONS
 
 NAMESPACE = "http://schemas.microsoft.com/office/2006/01/customui"
+RELATIONSHIP = b"http://schemas.microsoft.com/office/2006/relationships/ui/extensibility"
 REPAIR_HELP = "Point this workbook's XA_ formulas at the add-in on this computer."
 
 

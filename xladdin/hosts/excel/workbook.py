@@ -7,8 +7,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from xlwings import XlwingsError
-
 from xladdin.errors import Place, Problems
 from xladdin.hosts.buttons import RETIRED
 from xladdin.hosts.excel.macros import run_macro, run_on_sheet
@@ -31,7 +29,7 @@ class ExcelWorkbook:
     def path(self) -> Path | None:
         try:
             path = Path(self.book.fullname)
-        except XlwingsError:  # on OneDrive or SharePoint, with no copy on this computer
+        except Exception:  # xlwings fails in several ways on a web address with no copy on disk
             return None
         return path if path.is_absolute() else None
 
@@ -102,7 +100,8 @@ class ExcelWorkbook:
             yield
 
     def _new_sheet(self, name: str) -> Any:
-        return self.book.sheets.add(name, after=self.book.sheets[-1])
+        run_macro(self.book.app, "AddSheet", self.book.name, name)
+        return self.book.sheets[name]
 
     def _emptied(self, name: str) -> Any:
         sheet = self.book.sheets[name] if self._has(name) else self._new_sheet(name)

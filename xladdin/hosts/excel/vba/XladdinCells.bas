@@ -10,7 +10,13 @@ Private trouble As String
 Private nextStart As Date
 
 Public Function XladdinAnswer(ByVal functionName As String, ByVal arguments As Variant) As Variant
-    Dim reply As Variant, request As Variant, attempt As Long
+    Dim reply As Variant, request As Variant, given As Variant, attempt As Long
+    For Each given In arguments
+        If IsNull(given) Then
+            XladdinAnswer = CVErr(xlErrNA)
+            Exit Function
+        End If
+    Next given
     request = Array(functionName, arguments, CallingCell(), IsRepeated(functionName))
     ' The second attempt starts a new Python, in case the last one has died.
     For attempt = 1 To 2
@@ -28,13 +34,16 @@ Public Function XladdinAnswer(ByVal functionName As String, ByVal arguments As V
 End Function
 
 ' Value2, unlike Value, keeps every digit of a cell in a currency or date format.
+' The result is Null for cells that are still to be calculated.
 Public Function XladdinPlain(Optional given As Variant) As Variant
     If IsMissing(given) Then
         XladdinPlain = Empty
     ElseIf Not IsObject(given) Then
-        XladdinPlain = given
+        If Not IsNull(given) Then XladdinPlain = given
     ElseIf given.Areas.Count > 1 Then
         XladdinPlain = CVErr(xlErrValue)
+    ElseIf IsPending(given.Cells(given.Rows.Count, given.Columns.Count)) Then
+        XladdinPlain = Null
     ElseIf given.Rows.Count = given.Worksheet.Rows.Count Then
         With given.Worksheet.UsedRange
             XladdinPlain = given.Resize(.Row + .Rows.Count - 1).Value2
@@ -44,7 +53,12 @@ Public Function XladdinPlain(Optional given As Variant) As Variant
     End If
 End Function
 
-' A start that fails can take a minute, so thousands of cells must not each try one.
+' Excel may call a function too early, show it a formula as a blank, and call it again later.
+Private Function IsPending(ByVal cell As Range) As Boolean
+    If IsEmpty(cell.Value2) Then IsPending = cell.HasFormula
+End Function
+
+' A start that fails can take two minutes, so thousands of cells must not each try one.
 Private Function Connected() As Boolean
     On Error GoTo failed
     If server Is Nothing Then

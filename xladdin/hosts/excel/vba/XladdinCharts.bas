@@ -42,10 +42,12 @@ End Sub
 ' An end that is an empty text is left to Excel.
 Public Sub XladdinSetAxis(ByVal book As String, ByVal sheet As String, ByVal isY As Boolean, ByVal heading As String, ByVal numbers As String, ByVal low As Variant, ByVal high As Variant, ByVal isLog As Boolean)
     With Newest(book, sheet).Axes(IIf(isY, xlValue, xlCategory))
-        .HasTitle = True
-        .AxisTitle.Text = heading
-        .AxisTitle.Characters.Font.Size = 9
-        .AxisTitle.Characters.Font.Bold = False
+        .HasTitle = heading <> ""
+        If .HasTitle Then
+            .AxisTitle.Text = heading
+            .AxisTitle.Characters.Font.Size = 9
+            .AxisTitle.Characters.Font.Bold = False
+        End If
         .TickLabels.Font.Size = 9
         .TickLabels.NumberFormatLocal = InUsersLanguage(XladdinSheet(book, sheet).Range("B1"), numbers)
         .TickLabelPosition = xlTickLabelPositionLow

@@ -4,6 +4,8 @@ Option Private Module
 
 Private Const PRODUCT As String = "xladdin"
 
+#If Mac = 0 Then
+
 ' Excel forgets the Function Wizard's help, and takes none from a hidden workbook.
 Public Sub Auto_Open()
     On Error Resume Next
@@ -15,9 +17,13 @@ Public Sub Auto_Open()
     Application.ScreenUpdating = True
 End Sub
 
+#End If
+
 Public Sub XladdinDescribe(ByVal functionName As String, ByVal group As String, ByVal summary As String, ByVal helps As Variant)
+#If Mac = 0 Then
     On Error Resume Next
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!" & functionName, Description:=summary, Category:=group, ArgumentDescriptions:=helps
+#End If
 End Sub
 
 ' A button's tag is its name in Python, and perhaps a study's.
@@ -45,24 +51,33 @@ End Function
 
 ' Python restores Excel's settings itself, unless it dies.
 Private Function TroublePressing(ByVal request As String) As String
-    Dim server As Object, mode As Long, events As Boolean, alerts As Boolean
+    Dim trouble As String, mode As Long, events As Boolean, alerts As Boolean
     On Error Resume Next
     mode = Application.Calculation
     events = Application.EnableEvents
     alerts = Application.DisplayAlerts
     ' Otherwise a long run brings "Excel is waiting for another application".
     Application.DisplayAlerts = False
-    Err.Clear
-    Set server = XLPy()
-    If Err.Number = 0 Then server.CallUDF XLADDIN_SERVER, "press", Array(Application, request)
-    If Err.Number <> 0 Then
-        TroublePressing = Err.Description & " (" & Err.Number & ")"
+    trouble = TroubleCalling(request)
+    If trouble <> "" Then
+        TroublePressing = trouble
         Application.Calculation = mode
         Application.EnableEvents = events
         Application.ScreenUpdating = True
         Application.StatusBar = False
     End If
     Application.DisplayAlerts = alerts
+End Function
+
+' Err.Number would not tell: it keeps an error that a macro called by Python has passed over.
+Private Function TroubleCalling(ByVal request As String) As String
+    Dim server As Object
+    On Error GoTo failed
+    Set server = XLPy()
+    server.CallUDF XLADDIN_SERVER, "press", Array(Application, request)
+    Exit Function
+failed:
+    TroubleCalling = Err.Description & " (" & Err.Number & ")"
 End Function
 
 #End If
@@ -74,36 +89,6 @@ Public Sub XladdinHasFunctions(control As IRibbonControl, ByRef shown As Variant
     shown = True
 #End If
 End Sub
-
-' A workbook stores the path that the add-in had on the computer that saved it.
-Public Sub XladdinRepairLinks(control As IRibbonControl)
-    Dim links As Variant, link As Variant, repaired As Long
-    On Error GoTo failed
-    If Not ActiveWorkbook Is Nothing Then links = ActiveWorkbook.LinkSources(xlExcelLinks)
-    If IsArray(links) Then
-        For Each link In links
-            If IsOursElsewhere(CStr(link)) Then
-                ActiveWorkbook.ChangeLink CStr(link), ThisWorkbook.FullName, xlLinkTypeExcelLinks
-                repaired = repaired + 1
-            End If
-        Next link
-    End If
-    If repaired = 0 Then
-        XladdinTell "No formula points at another copy of the add-in.", False
-    Else
-        Application.CalculateFull
-        XladdinTell "The XA_ formulas now use the add-in on this computer.", False
-    End If
-    Exit Sub
-failed:
-    XladdinTell "The links cannot be changed; is a sheet protected?" & vbLf & vbLf & Err.Description, True
-End Sub
-
-Private Function IsOursElsewhere(ByVal link As String) As Boolean
-    Dim fileName As String
-    fileName = Mid$(link, InStrRev(Replace(link, "\", "/"), "/") + 1)
-    IsOursElsewhere = LCase$(fileName) = LCase$(ThisWorkbook.Name) And LCase$(link) <> LCase$(ThisWorkbook.FullName)
-End Function
 
 ' Empty if there is none, as in Protected View.
 Public Function XladdinActiveBook() As String

@@ -49,6 +49,16 @@ Public Function XladdinBookIsLocked(ByVal book As String) As Boolean
     XladdinBookIsLocked = Workbooks(book).ProtectStructure
 End Function
 
+' xlwings would move the last sheet, which fails if it is hidden. Without a count, Excel adds as
+' many sheets as are selected.
+Public Sub XladdinAddSheet(ByVal book As String, ByVal sheet As String)
+    Dim added As Worksheet
+    With Workbooks(book)
+        Set added = .Worksheets.Add(After:=.Sheets(.Sheets.Count), Count:=1)
+    End With
+    added.Name = sheet
+End Sub
+
 ' Cells are cleared, never deleted, so that formulas which point at them keep doing so. Under a
 ' filter Excel would put a block's values in the wrong rows.
 Public Sub XladdinClear(ByVal book As String, ByVal sheet As String)
@@ -89,8 +99,10 @@ Public Sub XladdinShade(ByVal book As String, ByVal sheet As String, ByVal area 
     End With
 End Sub
 
-' Panes and gridlines belong to the window, so the sheet must be showing.
+' Panes and gridlines belong to the window, so the sheet must be showing. A minimised window may
+' refuse them, which is no reason to fail a run.
 Public Sub XladdinView(ByVal book As String, ByVal sheet As String, ByVal tabColour As Long, ByVal hasGrid As Boolean, ByVal frozenRows As Long, ByVal frozenColumns As Long)
+    On Error Resume Next
     XladdinSheet(book, sheet).Tab.Color = tabColour
     With XladdinSheet(book, sheet)
         If .Visible <> xlSheetVisible Then Exit Sub
@@ -118,6 +130,7 @@ Public Sub XladdinPrintSetUp(ByVal book As String, ByVal sheet As String, ByVal 
         For Each breakRow In Split(breakRows)
             .HPageBreaks.Add XladdinSheet(book, sheet).Rows(CLng(breakRow))
         Next breakRow
+        AskPrinter False
         With .PageSetup
             .Orientation = IIf(isLandscape, xlLandscape, xlPortrait)
             .Zoom = False
@@ -125,7 +138,17 @@ Public Sub XladdinPrintSetUp(ByVal book As String, ByVal sheet As String, ByVal 
             .FitToPagesTall = False
             If headerRow > 0 Then .PrintTitleRows = "$" & headerRow & ":$" & headerRow
             .PrintTitleColumns = IIf(pagesAcross > 1, "$A:$A", "")
-            .CenterFooter = "&F, &A, &P / &N"
         End With
+        AskPrinter True
+        ' Excel garbles a footer's codes while the printer is not asked.
+        .PageSetup.CenterFooter = "&F, &A, &P / &N"
+        .DisplayPageBreaks = False
     End With
+End Sub
+
+' On Windows each setting otherwise waits for the printer, which may be on the network.
+Private Sub AskPrinter(ByVal isAsked As Boolean)
+#If Mac = 0 Then
+    Application.PrintCommunication = isAsked
+#End If
 End Sub
