@@ -1,8 +1,11 @@
-"""The reference pages, from the declarations of the functions and the studies."""
+"""The reference pages, from the declarations of the functions, studies and commands."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
+import click
+
+from tools.interface import commands
 from udfs._registry import FUNCTIONS, Function
 from xladdin import studies
 from xladdin.inputs.cells import to_text
@@ -25,7 +28,7 @@ raises `xladdin.InputError`: `udfs.XA_ANNUITY("SULT", 65, 0.05)`."""
 
 
 def pages() -> dict[str, str]:
-    texts = {"functions.md": _functions(), "inputs.md": _inputs()}
+    texts = {"functions.md": _functions(), "inputs.md": _inputs(), "commands.md": _commands()}
     return {name: "\n\n".join([GENERATED, *parts]) + "\n" for name, parts in texts.items()}
 
 
@@ -74,6 +77,15 @@ def _input(declared: Input) -> Sequence[str]:
     remarks = ", ".join(filter(None, (declared.unit, "optional" * declared.optional)))
     label = f"{declared.label} ({remarks})" if remarks else declared.label
     return f"`{declared.name}`", label, to_text(declared.example), declared.help
+
+
+def _commands() -> Iterator[str]:
+    yield "# Commands"
+    yield "Bad input is printed with its place and cause, and the exit code is 2."
+    for path, command in commands():
+        context = click.Context(command, info_name=path, terminal_width=100, max_content_width=100)
+        yield f"## {path}"
+        yield f"```text\n{command.get_help(context)}\n```"
 
 
 def _table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
