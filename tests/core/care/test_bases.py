@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.integrate import quad, solve_ivp
+from scipy.integrate import quad, quad_vec, solve_ivp
 
 from xladdin.core.care.illustrative import illustrative_model, illustrative_table
 from xladdin.core.care.mixture import Mixture
@@ -56,6 +56,27 @@ def test_equation_5_agrees_with_the_differential_equations_of_two_groups():
     for age, lives in zip(ages, path, strict=True):
         assert model.mortality_at(age) == pytest.approx(mortality(age, lives), rel=1e-8)
         assert np.exp(-model.active_cumulative(age)) == pytest.approx(lives[0], rel=1e-8)
+
+
+@pytest.mark.parametrize(("slope", "first_age"), [(0, 80), (0.3, 80), (-0.3, 50)])
+def test_equation_5_holds_for_the_steepest_excess_that_a_fit_allows(slope, first_age):
+    """The second group's excess is 52 a year at age 80, and so up to 400,000 at other ages."""
+    incidence, general = Perks(0.14, -15.3, -13.8), Perks(0.1, -10.0, -11.0)
+    fast = Perks(slope, np.log(52) - 80 * slope)
+    mixture = Mixture(level(0.1), fast, level(0.3))
+    model = CareModel(first_age, 109, incidence, general, mixture, is_general=True)
+
+    def lives_and_deaths(duration, age):
+        entry = age - duration
+        rates = np.array([0.1, fast.hazard(entry)])
+        lives = [0.7, 0.3] * np.exp(incidence.cumulative(entry, age) - rates * duration)
+        return incidence.hazard(entry) * np.array([lives.sum(), lives @ rates])
+
+    for years in (0.003, 0.4, 25.0):
+        age, points = first_age + years, 10.0 ** np.arange(-6, 2)
+        (lives, deaths), _ = quad_vec(lives_and_deaths, 0, years, points=points, args=(age,))
+        expected = general.hazard(age) - deaths / (1 + lives)
+        assert model.mortality_at(age) == pytest.approx(expected, rel=1e-9)
 
 
 def test_general_mortality_too_low_for_the_deaths_in_care_is_refused():

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats, floats
-from xladdin.core.care.panels import Piecewise, integral, panel_nodes
+from xladdin.core.care.panels import Piecewise, gauss
+from xladdin.core.care.scalars import INSTANT
 from xladdin.core.life.laws import Perks
 from xladdin.errors import NumericError
 
@@ -37,36 +38,45 @@ class Mixture:
 
     def excess(self, entry_age: ArrayLike, duration: ArrayLike) -> Floats:
         """Delta(x, t) of equation 10: the groups' excesses, weighted by their survivors."""
-        first, second = self._log_survivors(entry_age, duration)
-        weight = np.exp(second - np.logaddexp(first, second))
-        low = self.first.hazard(entry_age)
-        return floats(low + weight * (self.second.hazard(entry_age) - low))
+        (low, first), (high, second) = self.groups(entry_age, duration)
+        return floats(low + np.exp(second - np.logaddexp(first, second)) * (high - low))
 
     def cumulative(self, entry_age: ArrayLike, duration: ArrayLike) -> Floats:
         """The integral of the excess from entry to `duration`."""
-        return floats(-np.logaddexp(*self._log_survivors(entry_age, duration)))
+        (_, first), (_, second) = self.groups(entry_age, duration)
+        return floats(-np.logaddexp(first, second))
 
-    def _log_survivors(self, entry_age: ArrayLike, duration: ArrayLike) -> tuple[Floats, Floats]:
+    def groups(self, entry_age: ArrayLike, duration: ArrayLike) -> list[tuple[Floats, Floats]]:
+        """Each group's excess, and the log of the part of all entrants who survive it there."""
         share = np.clip(self.share.hazard(entry_age), 0, 1)
         with np.errstate(divide="ignore"):  # a group may be empty
-            return (
-                np.log1p(-share) - self.first.hazard(entry_age) * floats(duration),
-                np.log(share) - self.second.hazard(entry_age) * floats(duration),
-            )
+            sizes = np.log1p(-share), np.log(share)
+        rates = self.first.hazard(entry_age), self.second.hazard(entry_age)
+        pairs = zip(rates, sizes, strict=True)
+        return [(rate, size - rate * floats(duration)) for rate, size in pairs]
+
+    def first_steps(self, ages: ArrayLike) -> Floats:
+        """Times that double up to half a year, over which the faster group dies out."""
+        fastest = max(np.max(self.first.hazard(ages)), np.max(self.second.hazard(ages)), 1)
+        return 0.5 ** np.arange(1.0, np.log2(min(fastest, INSTANT**-1)))
 
 
 @dataclass(frozen=True, eq=False)
 class Interpolated:
-    """An intensity and its integral, known at the nodes of panels."""
+    """An intensity and its integral, each a polynomial between two of the ages `edges`."""
 
+    edges: Floats
     rate: Piecewise
     total: Piecewise
 
     def hazard(self, age: ArrayLike) -> Floats:
-        return floats(self.rate(floats(age)))
+        return floats(self.rate(self._position(age)))
 
     def cumulative(self, start: ArrayLike, end: ArrayLike) -> Floats:
-        return floats(self.total(floats(end)) - self.total(floats(start)))
+        return floats(self.total(self._position(end)) - self.total(self._position(start)))
+
+    def _position(self, age: ArrayLike) -> Floats:
+        return floats(np.interp(floats(age), self.edges, np.arange(len(self.edges))))
 
 
 def active_mortality(
@@ -79,20 +89,21 @@ def active_mortality(
     integral of general mortality plus ln(1 + J).
     """
     # Those in care build up from nothing as fast as the faster group dies out.
-    fastest = max(excess.first.hazard(first_age), excess.second.hazard(first_age))
-    per_year = 1 if fastest < 4 else 2
-    ages = panel_nodes(first_age, end_age, per_year)
-    edges = np.minimum(GRADED_DURATIONS, ages[..., None] - first_age)
-    age = ages[..., None, None]
-
-    def in_care(duration: Floats) -> Floats:
-        """The integrands of the denominator and of the numerator."""
-        entry = age - duration
-        growth = incidence.cumulative(entry, age) - excess.cumulative(entry, duration)
-        lives = incidence.hazard(entry) * np.exp(growth)
-        return np.stack([lives, lives * excess.excess(entry, duration)])
-
-    ratio, extra_deaths = integral(in_care, edges)
+    whole_ages = np.arange(first_age, end_age + 1.0)
+    edges = np.union1d(whole_ages, first_age + excess.first_steps(first_age))
+    ages = gauss(edges[:-1], edges[1:])[0]
+    spans = np.union1d(GRADED_DURATIONS, excess.first_steps(whole_ages)[::2])
+    spans = np.minimum(spans, ages.reshape(-1, 1) - first_age)
+    node, span = np.nonzero(np.diff(spans))
+    duration, weights = gauss(spans[node, span], spans[node, span + 1])
+    age = ages.reshape(-1, 1)[node]
+    entry = age - duration
+    entries, growth = weights * incidence.hazard(entry), incidence.cumulative(entry, age)
+    ratio, extra_deaths = np.zeros((2, *ages.shape))
+    for dying, survivors in excess.groups(entry, duration):
+        lives = entries * np.exp(growth + survivors)
+        ratio += np.bincount(node, lives.sum(axis=1)).reshape(ages.shape)
+        extra_deaths += np.bincount(node, (lives * dying).sum(axis=1)).reshape(ages.shape)
     rate = general.hazard(ages) - extra_deaths / (1 + ratio)
     if not np.all(rate >= 0):
         raise NumericError(
@@ -102,6 +113,5 @@ def active_mortality(
         )
     total = general.cumulative(first_age, ages) - incidence.cumulative(first_age, ages)
     return Interpolated(
-        Piecewise.through(first_age, per_year, rate),
-        Piecewise.through(first_age, per_year, total + np.log1p(ratio)),
+        edges, Piecewise.through(0, 1, rate), Piecewise.through(0, 1, total + np.log1p(ratio))
     )
