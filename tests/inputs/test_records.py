@@ -141,3 +141,22 @@ def test_words_flags_and_defaults():
     assert records.flags("paid").tolist() == [True, False]
     assert records.numbers("count", POSITIVE, blank=0).tolist() == [0, 3]
     assert not records.bad.any()
+
+
+@pytest.mark.parametrize(
+    ("ids", "bad"),
+    [
+        (["A", "B", "a policy with a long name 1", "a policy with a long name 2", "é"], []),
+        (["a policy with a long name", "B", " a policy with a long name "], [0, 2]),
+        (["A", "", "x" * 99], [1]),
+        ([7, 10**15, 7], [0, 2]),
+    ],
+)
+def test_repeated_and_blank_ids_are_rejected(tmp_path, ids, bad):
+    pd.DataFrame({"id": ids, "amount": 1.5}).to_parquet(tmp_path / "list.parquet")
+    sheet = Block([["id", "amount"], *([each, 1.5] for each in ids)], Place("List"))
+    for block in sheet, open_source("list.parquet", tmp_path):
+        records = Records.find(block, ["id", "amount"])
+        records.reject_repeats("id")
+        assert np.flatnonzero(records.bad).tolist() == bad
+        assert records.texts("id").tolist() == [str(each).strip() for each in ids]

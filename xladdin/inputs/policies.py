@@ -1,23 +1,22 @@
 """A list of care policies, and the portfolio that it makes at a valuation date."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from itertools import islice
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from xladdin.core.arrays import Bools, Floats, Ints
+from xladdin.core.arrays import Bools, Floats, Ints, floats
 from xladdin.core.care.basis import OUTSIDE, Basis, covers, horizon
 from xladdin.core.care.policies import Policies
 from xladdin.core.care.scalars import INSTANT
 from xladdin.errors import InputError, Problem
 from xladdin.inputs.care_tables import Plan
 from xladdin.inputs.cells import Block, shown
-from xladdin.inputs.records import Dates, Records
+from xladdin.inputs.files.bulk import Dates, Texts
+from xladdin.inputs.records import Records
 from xladdin.inputs.values import NON_NEGATIVE, POSITIVE
 from xladdin.inputs.words import key, listed
 
@@ -33,7 +32,6 @@ class PolicyList:
     """The columns as read. A bad cell holds NaN, NaT or "", and `records` knows why."""
 
     records: Records
-    ids: NDArray[Any]
     is_female: Bools
     birth: Dates
     issue: Dates
@@ -42,6 +40,10 @@ class PolicyList:
     premium: Floats
     product: Labels
     segment: Labels | None
+
+    @cached_property
+    def ids(self) -> Texts:
+        return self.records.texts("id", optional=True)
 
 
 @dataclass(frozen=True)
@@ -57,10 +59,10 @@ class Portfolio:
 
 def read_policies(block: Block) -> PolicyList:
     records = Records.find(block, COLUMNS, ["segment"])
+    records.reject_repeats("id")
     return PolicyList(
         records,
-        ids=records.texts("id"),
-        is_female=records.sexes("sex") == "female",
+        is_female=records.is_female("sex"),
         birth=records.dates("birth_date"),
         issue=records.dates("issue_date"),
         care=records.dates("care_date", optional=True),
@@ -73,17 +75,16 @@ def read_policies(block: Block) -> PolicyList:
 
 def clock(dates: Dates) -> Floats:
     """Dates in years by the 30E/360 count, under which every anniversary is a whole year."""
-    is_date = ~np.isnat(dates)
-    if not is_date.any():
-        return np.full(dates.shape, np.nan)
     # Calendar arithmetic is slow, and a long list has far fewer days than rows.
-    numbers = dates.astype("datetime64[D]", copy=False).view(np.int64)
-    first = int(numbers[is_date].min())
-    offsets = np.where(is_date, numbers, first) - first
-    days = np.datetime64(first, "D") + np.arange(offsets.max() + 1)
+    first, last = np.fmin.reduce(dates), np.fmax.reduce(dates)
+    if np.isnat(first):
+        return np.full(dates.shape, np.nan)
+    days = np.arange(first - 1, last + 1)
     months = days.astype("datetime64[M]")
     in_month = np.minimum((days - months).astype(np.int64) + 1, 30)
-    return np.where(is_date, ((months.astype(np.int64) + in_month / 30) / 12)[offsets], np.nan)
+    years = (months.astype(np.int64) + in_month / 30) / 12
+    years[0] = np.nan  # NaT is the least of numbers, so it is clipped to here
+    return floats(years.take((dates - days[0]).view(np.int64), mode="clip"))
 
 
 def portfolio_at(
@@ -101,14 +102,16 @@ def portfolio_at(
     premium = np.fmax(listing.premium, 0)
     times = issue - clock(listing.birth), now - issue, now - clock(listing.care)
     policies = Policies(*times, listing.benefit, premium)
-    _check_ids(listing, reject)
     _check_dates(listing, today, reject)
     plan = _find_plans(listing, plans, reject)
     needs_premium = np.array([p.payment == "level" or p.product.refund_in_waiting for p in plans])
     unknown = np.isnan(listing.premium) & ~policies.in_care & needs_premium[plan]
     reject(unknown, lambda _: "premium is blank; the premium is wanted, or 0 if none is due")
-    for is_female, basis in enumerate(bases):
-        _check_ages(policies, (listing.is_female == is_female) & ~bad, basis, reject)
+    if np.array_equal(bases[0].ages, bases[1].ages):
+        _check_ages(policies, ~bad, bases[0], reject)
+    else:
+        for is_female, basis in enumerate(bases):
+            _check_ages(policies, (listing.is_female == is_female) & ~bad, basis, reject)
     if bad.all():
         found = (Problem(cause, listing.records.place(row, "id")) for row, cause in causes.items())
         raise InputError.of([Problem("no policy can be valued", "policies"), *islice(found, 10)])
@@ -116,15 +119,6 @@ def portfolio_at(
     sex = listing.is_female[rows].astype(np.int64)
     good = policies.take(rows) if causes else policies
     return Portfolio(rows, sex, plan[rows], good, dict(sorted(causes.items())))
-
-
-def _check_ids(listing: PolicyList, reject: Reject) -> None:
-    # Sorting the hashes takes a third of the time of a search for twins, which are rare.
-    hashes = np.sort(np.fromiter(map(hash, listing.ids), np.int64, len(listing.ids)))
-    if np.any(hashes[1:] == hashes[:-1]):
-        counts = Counter(listing.ids.tolist())
-        repeats = np.array([counts[each] > 1 for each in listing.ids.tolist()])
-        reject(repeats, lambda _: "another row has the same id")
 
 
 def _check_dates(listing: PolicyList, today: Dates, reject: Reject) -> None:

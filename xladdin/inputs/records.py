@@ -1,6 +1,7 @@
 """Long lists, such as policies and claims, whose bad rows are set aside with their causes."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from typing import Any, Self
@@ -120,6 +121,9 @@ class Records:
     def sexes(self, name: str) -> Words:
         return self._convert(name, read_sex, "", str)[0]
 
+    def is_female(self, name: str) -> Bools:
+        return self._convert(name, lambda cell: read_sex(cell) == "female", False, bool)[0]
+
     def words(self, name: str, choices: Iterable[str], blank: str | None = None) -> Words:
         words = list(choices)
         return self._convert(name, _or(blank, lambda cell: read_word(cell, words)), "", str)[0]
@@ -146,6 +150,14 @@ class Records:
         self.reject(np.array(faults)[index], name, lambda row: cause.about(name, cells[index[row]]))
         codes = {text: code for code, text in enumerate(dict.fromkeys(texts))}
         return list(codes), np.array([codes[text] for text in texts], dtype=np.int64)[index]
+
+    def reject_repeats(self, name: str) -> None:
+        """Mark the rows whose text is blank, or is another row's too."""
+        if not self._column(name).is_plainly_unique():
+            texts = self.texts(name).tolist()
+            counts = Counter(texts)
+            repeats = np.array([counts[text] > 1 for text in texts])
+            self.reject(repeats, name, f"another row has the same {name}")
 
     def reject(self, rows: Bools, name: str, cause: Cause) -> None:
         """Mark these rows as bad, at the column `name`. `cause` is a text, or gives a row's."""

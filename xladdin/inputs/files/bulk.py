@@ -17,6 +17,8 @@ Arrow = Any  # a pyarrow array; the library has no type annotations
 Dates = NDArray[np.datetime64]
 Texts = NDArray[np.object_]
 
+_LONGEST_HASHED = 64  # bytes
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # odd, so that multiplying loses nothing
 _PLAIN_NUMBERS = {
     ".": r"^-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?$",
     ",": r"^-?[0-9]+(,[0-9]+)?([eE][-+]?[0-9]+)?$",
@@ -41,7 +43,10 @@ class LongColumn(Protocol):
         """The days, with NaT for a blank, if all are dates or written as 2024-12-31."""
 
     def plain_texts(self) -> Texts | None:
-        """The cells without surrounding spaces, if all are text."""
+        """The cells without surrounding spaces, if all are text or whole numbers."""
+
+    def is_plainly_unique(self) -> bool:
+        """True if a quick look shows that no text is blank or comes twice."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,9 @@ class ListColumn:
 
     def plain_texts(self) -> Texts | None:
         return None
+
+    def is_plainly_unique(self) -> bool:
+        return False
 
 
 @dataclass(frozen=True)
@@ -120,18 +128,42 @@ class ArrowColumn:
         import pyarrow as pa
         from pyarrow import compute
 
-        array = self.array
-        if self._is_text:
-            array = compute.if_else(compute.equal(array, ""), None, array)
-        elif not pa.types.is_date(array.type):
+        if not (self._is_text or pa.types.is_date(self.array.type)):
             return None
+        filled = compute.not_equal(self.array, "") if self._is_text else self.array.is_valid()
+        rows = np.asarray(filled.fill_null(False))
         try:
-            return np.array(array.cast(pa.date32()), dtype="datetime64[D]")
+            found = (self.array if rows.all() else self.array.filter(filled)).cast(pa.date32())
         except pa.ArrowInvalid:
             return None
+        days = np.full(len(rows), "NaT", dtype="datetime64[D]")
+        days.view(np.int64)[rows] = np.asarray(found.cast(pa.int32()))
+        return days
 
     def plain_texts(self) -> Texts | None:
-        return np.asarray(self._trimmed, dtype=object) if self._is_text else None
+        return np.asarray(self._trimmed, dtype=object) if self._has_plain_texts else None
+
+    def is_plainly_unique(self) -> bool:
+        """Hashing the bytes and sorting takes a quarter of the time of Arrow's own search."""
+        from pyarrow import compute
+
+        if not self._has_plain_texts:
+            return False
+        lengths = compute.min_max(compute.binary_length(self._trimmed)).as_py()
+        if not lengths["min"] or lengths["max"] > _LONGEST_HASHED:
+            return False
+        words = -(-lengths["max"] // 8)
+        padded = compute.ascii_rpad(self._trimmed, 8 * words).combine_chunks()
+        parts = np.frombuffer(padded.buffers()[2], np.uint64, len(padded) * words)
+        hashes = np.zeros(len(padded), np.uint64)
+        for part in parts.reshape(-1, words).T:
+            hashes = (hashes ^ (hashes >> 29)) * _MIXER + part
+        hashes.sort()
+        return bool(np.all(hashes[1:] != hashes[:-1]))
+
+    @property
+    def _has_plain_texts(self) -> bool:
+        return self._is_text or str(self.array.type).startswith(("int", "uint"))
 
     @property
     def _is_text(self) -> bool:
@@ -141,7 +173,8 @@ class ArrowColumn:
     def _trimmed(self) -> Arrow:
         from pyarrow import compute
 
-        return compute.utf8_trim_whitespace(self.array).fill_null("")
+        texts = self.array if self._is_text else self.array.cast("string")
+        return compute.utf8_trim_whitespace(texts).fill_null("")
 
 
 def _to_floats(array: Arrow) -> Floats:
