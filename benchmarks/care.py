@@ -78,5 +78,6 @@ def _inputs(path: Path) -> Inputs:
         female_basis=illustrative_table(female=True),
         stresses=None,
         curve=None,
+        bad_rows_allowed=0,
         sample=None,
     )

@@ -16,7 +16,7 @@ from xladdin.errors import InputError
 from xladdin.inputs.care import basis_rows
 from xladdin.inputs.policies import COLUMNS, clock
 from xladdin.studies.ltc_valuation import example, workings
-from xladdin.studies.ltc_valuation.results import ON_CURVE
+from xladdin.studies.ltc_valuation.results import ALL_VALUED, ON_CURVE
 
 GOOD = {
     "id": "A",
@@ -110,6 +110,14 @@ def test_bad_rows_are_listed_by_id_and_cause_and_left_out():
     assert column(report, "Bad rows", "Place")[0] == "Policies!A3"
     assert report.figure("Total reserve") == run({}).figure("Total reserve")
     assert "14 of 15 rows are bad" in report.notes[0]
+    assert "Policies!A3: sex is" in report.notes[0]
+    assert [(check.label, check.difference) for check in report.failures] == [(ALL_VALUED, 14)]
+
+
+def test_bad_rows_that_are_allowed_pass_the_check_and_are_still_noted():
+    report = run({}, {"sex": "X"}, bad_rows_allowed=1)
+    assert (report.failures, report.figure("Bad rows, not valued")) == ([], 1)
+    assert "1 of 2 rows are bad" in report.notes[0]
 
 
 def test_a_list_with_no_good_row_is_refused():
@@ -196,6 +204,7 @@ def random_case(seed, names):
         "female_basis": basis_rows(random_basis(random)),
         "interest": random.uniform(0, 0.05),
         "stresses": None,
+        "bad_rows_allowed": 1,
     }
 
 

@@ -15,6 +15,7 @@ from xladdin.inputs import declared
 from xladdin.inputs.care_tables import Plan, read_plans
 from xladdin.inputs.interest import read_curve
 from xladdin.inputs.policies import PolicyList, Portfolio, portfolio_at, read_policies
+from xladdin.inputs.values import Bounds
 from xladdin.studies import _care
 from xladdin.studies.ltc_valuation import example
 
@@ -50,6 +51,12 @@ class Inputs:
         "Inputs sheet to see the total reserve on them too.",
         optional=True,
         example=None,
+    )
+    bad_rows_allowed: int = declared.number(
+        "Bad rows allowed",
+        0,
+        "A bad row is in no total. With more of them than this, a check fails.",
+        bounds=Bounds(0, whole=True),
     )
     sample: str | None = declared.text(
         "Audit sample",

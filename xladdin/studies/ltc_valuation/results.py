@@ -31,6 +31,7 @@ from xladdin.studies.ltc_valuation.inputs import Inputs
 STATES = ("active", "in care", "cover ended")
 ACTIVE, IN_CARE, ENDED = range(len(STATES))
 ON_CURVE = "Total reserve on the spot curve"
+ALL_VALUED = "No bad rows are missing from the totals, beyond those allowed"
 WORTH = "Present value of net outgo"
 
 
@@ -84,7 +85,7 @@ def run(inputs: Inputs) -> Report:
         _reserves(inputs, valued),
         _bad_rows(inputs),
     ]
-    return Report(figures, tables, _checks(valued, worth), _notes(inputs, valued), valued)
+    return Report(figures, tables, _checks(inputs, valued, worth), _notes(inputs, valued), valued)
 
 
 def _totals(inputs: Inputs, valued: Valued) -> list[Table]:
@@ -199,11 +200,12 @@ def _bad_rows(inputs: Inputs) -> Table:
     )
 
 
-def _checks(valued: Valued, worth: Floats) -> list[Check]:
+def _checks(inputs: Inputs, valued: Valued, worth: Floats) -> list[Check]:
     outgo, income = valued.outgo.sum(), valued.income.sum()
     # The reserve itself may be near 0, so the gap is measured against both of its sides.
     gap = (_net(worth).sum() - (outgo - income)) / max(outgo + income, 1)
     return [
+        Check(ALL_VALUED, len(valued.portfolio.causes), inputs.bad_rows_allowed),
         Check("Discounted cash flows add up to the total reserve", abs(float(gap)), TOLERANCE),
         Check.equal(
             "Discounted premiums add up to the value of premiums",
@@ -218,7 +220,11 @@ def _notes(inputs: Inputs, valued: Valued) -> list[str]:
     notes = []
     if bad := len(valued.portfolio.causes):
         rows = bad + len(valued.state)
-        notes.append(f"{bad:,} of {rows:,} rows are bad and are in no total: see Bad rows.")
+        row, cause = next(iter(valued.portfolio.causes.items()))
+        notes.append(
+            f"{bad:,} of {rows:,} rows are bad and are in no total: see Bad rows. The first is at "
+            f"{inputs.policies.records.place(row, 'id')}: {cause}."
+        )
     if ended := np.count_nonzero(valued.state == ENDED):
         notes.append(
             f"Cover has ended for {ended:,} of the policies, by the end of the insured period or "
