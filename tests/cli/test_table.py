@@ -46,6 +46,20 @@ def test_a_select_table_as_the_soa_exports_it(tmp_path):
     assert "stops before" in table(path).stderr
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "".join(f",,{line}\n" for line in EXPORT.splitlines()),
+        EXPORT.upper(),
+        EXPORT[EXPORT.rindex("Row") :],
+    ],
+    ids=["moved right", "in capitals", "without its titles"],
+)
+def test_an_edited_export(tmp_path, text):
+    (tmp_path / "edited.csv").write_text(text)
+    assert table(tmp_path / "edited.csv").stdout.split()[1:] == ["42,0.003", "43,0.004", "44,1.0"]
+
+
 @pytest.mark.parametrize(("number", "options"), [(17, ""), (428, ""), (428, "; selection_age=40")])
 def test_an_export_equals_its_xtbml_and_the_published_table(data, number, options):
     files = (data / "user-files" / name for name in (f"soa_t{number}.csv", f"t{number}.xml"))

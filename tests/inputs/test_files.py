@@ -146,12 +146,21 @@ def test_a_truncated_file_gets_one_line(workbooks, tmp_path, suffix, capfd):
         ("a.csv", bytes(range(256)), "neither text nor a workbook"),
         ("a.csv", "age,cost".encode("utf-16")[:-1], "cut short"),
         ("a.xlsx", b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
+        ("a.xls", b"\xd0\xcf\x11\xe0\x09\x08\x10\x00" + bytes(16) + b"\x2f\x00", "password"),
+        ("a.xls", b'<?xml?><Workbook xmlns="urn:office:spreadsheet">', "save it as xlsx"),
         ("a.xml", b"<?xml version='1.0'?><a/>", "only as a life table"),
     ],
 )
 def test_a_mislabelled_or_encrypted_file_gets_one_line(tmp_path, name, content, message):
     (tmp_path / name).write_bytes(content)
     assert message in refusal(name, tmp_path)
+
+
+def test_a_damaged_list_of_parts_gets_one_line(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "book.xlsx", "w") as archive:
+        archive.writestr("é", b"")
+    path.write_bytes(path.read_bytes().replace("é".encode(), b"\xff\xff"))
+    assert "damaged" in refusal("book.xlsx", tmp_path)
 
 
 def test_missing_files_sheets_and_wrong_suffixes(workbooks, tmp_path):

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from tests.support.files import text_file, workbook_file
 from xladdin.errors import InputError
 from xladdin.inputs.cells import Block, ErrorValue
+from xladdin.inputs.columns import Columns
 from xladdin.inputs.files import open_source
 from xladdin.inputs.life_layouts import read_life_table
 from xladdin.inputs.reading import noting
@@ -61,6 +62,32 @@ LAYOUTS = [
     "Age  Death probability | 60  0,004 | 61  0,005 | 62  0,008",
     '"age" "qx" | 60 0.004 | 61 0.005 | 62 0.008',
     "sep=; | age;qx | 60;4E-03 | 61;5E-03 | 62;8E-03 | 1;provisional figures",
+    "Age,,Males,,,Females | x,qx,lx,ex,qx,lx,ex | 60,0.1,9,9,0.004,9,9 | 61,0.1,8,8,0.005,8,8 | "
+    "62,0.1,7,7,0.008,7,7",
+    "qx | age,Year 2020,Year 2021 | 60,0.1,0.004 | 61,0.1,0.005 | 62,0.1,0.008",
+    "age,qx | 60-61 . . .,0.004 | 61-62 . . .,0.005 | 62-63 . . .,0.008",
+    "Exact,Death,Life | age,probability,expectancy | 60,0.004,9 | 61,0.005,8 | 62,0.008,7",
+    'Alter,"Sterbe-\nwahrschein-\nlichkeit" | 60,0.004 | 61,0.005 | 62,0.008',
+    "age,qxM,qxF | 60,0.007,0.004 | 61,0.009,0.005 | 62,0.011,0.008",
+    "Sesso;Età;Probabilità di morte (per mille) | Maschi e femmine;60;6 | Femmine;60;4 | "
+    "Femmine;61;5 | Femmine;62;8",
+    "Last modified: 28 May 2023 | age,qx | 60,0.004 | 61,0.005 | 62,0.008",
+    "Release date: 2023-11-27 | age,2016 to 2018,2019 to 2021 | 60,0.1,0.004 | 61,0.2,0.005 | "
+    "62,0.3,0.008",
+    "year,age,qx,time | 2020.0,60,0.1, | 2021.0,60,0.004, | 2021.0,61,0.005, | 2021.0,62,0.008,",
+    ",age,qx | 2020,60,0.1 | 2020,61,0.1 | 2021,60,0.004 | 2021,61,0.005 | 2021,62,0.008",
+    "age,qx,,age,qx | 60,0.004,,62,0.008 | 61,0.005,,,",
+    "age,qx | 60,0.004 | 61,0.005 | 61+,1 | 62,0.008 | 62+,: | 63,:",
+    "unit,sex,age,geo\\time\t2020 \t2021  | PROBDEATH,M,Y60,BE\t: \t0.1  | "
+    "PROBDEATH,F,Y60,BE\t: \t0.004 ep | PROBDEATH,F,Y61,BE\t: \t0.005  | "
+    "PROBDEATH,F,Y62,BE\t: c\t0.008 p",
+    "a;b;value;code;label"
+    + "".join(
+        f" | {sex};{age} Jahre;{value};{code};{label}"
+        for age, q in ((61, "0,005"), (60, "0,004"), (62, "0,008"))
+        for sex in ("männlich", "weiblich")
+        for value, code, label in ((q, "S1", "[q(x)]"), ("20,5", "S2", "[e(x)]"))
+    ),
 ]
 
 
@@ -74,7 +101,12 @@ def test_layouts(tmp_path, text):
     [
         (LAYOUTS[0], r'choose sex \(male or female\), as in "table.csv; sex=male"'),
         (LAYOUTS[7], r"year \(2020 or 2021\)"),
-        (",,Men,,Women | age,qx,ex,qx,ex | 60,0.1,9,0.2,9 | 61,0.1,8,0.2,8", "choose column"),
+        ("2021,,Men,,,Women | age,qx,ex,qx,dx,ex | 60,0.1,9,0.2,9,9 | 61,0.1,8,0.2,8,8", "column"),
+        ("age,Male smoker,Male non-smoker | 98,0.3,0.2 | 99,0.4,0.3", r"2 \[Male smoker\] or 3"),
+        ("age,Males,Male staff | 60,0.1,0.01 | 61,0.2,0.02", "choose column"),
+        ("age,Male disability | 60,0.01 | 61,0.02", "no qx, lx or mx"),
+        ("age,qx,,age,qx | 60,0.1,,63,0.3 | 61,0.2,,64,0.4", "choose column"),
+        ("year age mx qx lx | 2021 60 0.1 0.1 9 | 2021 61 0.1 0.1 8 | 2021 62 0.", "3 values"),
         ("age,qx | 60,0,004 | 61,0,005", "more values than the header"),
         ("Belgium, 2021, provisional | age,qx | 60,0,004", "more values than the header"),
         ("age qx lx | 60 0.1 9 | 61 8 | 62 0.1 7", "2 values where the others have 3"),
@@ -110,6 +142,9 @@ def test_what_is_refused(tmp_path, text, message):
         ("age,rate | 60,4 | 61,5 | 62,8", "measure=qx; scale=1000"),
         ("age,qx A,qx B | 60,0.1,0.004 | 61,0.1,0.005 | 62,0.1,0.008", "column=qx b"),
         ("age,geo,qx | 60,BE,0.004 | 60,NL,0.1 | 61,BE,0.005 | 61,NL,0.1 | 62,BE,0.008", "geo=be"),
+        ("age,rate | 60,0.004 | 61,0.005 | 62,0.008", "column=rate"),
+        ("iso,land,age,qx | N,a,60,0.1 | B,b,60,0.004 | B,b,61,0.005 | B,b,62,0.008", "land=b"),
+        ("age,Les deux sexes,Hommes | 60,0.004,0.1 | 61,0.005,0.2 | 62,0.008,0.3", "sex=both"),
     ],
 )
 def test_options_settle_what_the_file_leaves_open(tmp_path, text, options):
@@ -124,6 +159,21 @@ def test_survivors_settle_their_own_thousands_separator(tmp_path):
 def test_a_title_does_not_scale_rates_that_are_plainly_decimals(tmp_path):
     text = lines("Life table per 100,000 born | age,qx | 98,0.3 | 99,0.4 | 100,1")
     assert rates(text_file(tmp_path, text)) == (98, [0.3, 0.4, 1])
+
+
+def test_cells_formatted_as_percent_are_not_divided_again():
+    rows = [["age", "qx (%)"], [98, 0.3], [99, 0.4], [100, 1.0]]
+    assert rates(Block(rows, "table")) == (98, [0.3, 0.4, 1])
+
+
+@pytest.mark.parametrize("separator", ["   ", ",", ";"])
+def test_text_pasted_into_one_column_is_split(separator):
+    rows = [["Life table"], ["age", "qx"], *enumerate(WOMEN, 60)]
+    pasted = [[None, separator.join(map(str, row))] for row in rows]
+    assert rates(Block(pasted, "table")) == (60, WOMEN)
+    assert Columns.find(Block(pasted, "table"), ["age", "qx"]).numbers("qx").tolist() == WOMEN
+    with pytest.raises(InputError, match="row 6, column 2: qx at age 63 is 2"):
+        read_life_table(Block([*pasted, [None, f"63{separator}2"]], "table"))
 
 
 def test_a_broken_column_is_not_passed_over_for_another():

@@ -133,12 +133,11 @@ def test_labels_and_blank_or_impossible_days(tmp_path):
     ]
 
 
-def test_words_flags_and_defaults():
-    rows = [["id", "state", "paid", "count"], [1.0, "Ill ", True, None], [2.0, None, "no", 3]]
+def test_words_and_defaults():
+    rows = [["id", "state", "count"], [1.0, "Ill ", None], [2.0, None, 3]]
     records = Records.find(Block(rows, "members"), rows[0])
     assert records.texts("id").tolist() == ["1", "2"]
     assert records.words("state", ["healthy", "ill"], "healthy").tolist() == ["ill", "healthy"]
-    assert records.flags("paid").tolist() == [True, False]
     assert records.numbers("count", POSITIVE, blank=0).tolist() == [0, 3]
     assert not records.bad.any()
 

@@ -14,15 +14,15 @@ from xladdin.inputs.words import normalise
 OLDEST = 150
 
 _UNIT = re.compile(
-    r"(?<![a-z])(ages?|aged|years?( old)?|yrs?|y|ans?|jaar|jaren|jahre?n?|j|alter|leeftijd)"
+    r"(?<![a-z])(ages?|aged|years?( old)?|yrs?|y|ans?|ann[io]|jaar|jaren|jahre?n?|j|alter|leeftijd)"
     r"(?![a-z])\.?"
 )
 # Most cells of a table are such numbers, and are soon dismissed.
 _NO_AGE = re.compile(r"|[1-9][0-9]{3,}|[0-9]+[.,]0*[1-9][0-9]*")
-_ABOVE = "over|older|above|more|up|plus|ouder|meer|alter|mehr|daruber"
+_ABOVE = "over|older|above|more|up|plus|ouder|meer|alter|mehr|daruber|piu|oltre"
 _FORMS = {
     "one": re.compile(r"(\d+)"),
-    "open": re.compile(rf"(\d+) ?(?:\+|plus|(?:and|or|&|et|ou|en|of|und|oder) (?:{_ABOVE}|\+))"),
+    "open": re.compile(rf"(\d+) ?(?:\+|plus|(?:and|or|&|e|et|ou|en|of|und|oder) (?:{_ABOVE}|\+))"),
     "from": re.compile(r"(?:>=|≥|ab|vanaf|_ge) ?(\d+)"),
     "under": re.compile(r"(?:<|under|less than|moins de|moins d'|unter|jonger dan|_lt) ?(\d+)"),
     "band": re.compile(r"(?:de |von )?(\d+) ?(?:[-\u2013]|to|a|bis|t/m|tot en met) ?(\d+)"),
@@ -92,7 +92,7 @@ def _from_text(text: str) -> Band | None:
     if found := readings(text):
         return _from_number(min(found.values()))
     text = re.sub(r"\b(und|oder) alter\b", r"\1 mehr", normalise(text[:60]))
-    text = " ".join(_UNIT.sub(" ", text).split())
+    text = " ".join(_UNIT.sub(" ", text).split()).rstrip(". ")  # printed tables lead with dots
     for form, pattern in _FORMS.items():
         if match := pattern.fullmatch(text):
             first, last = int(match[1]), int(match.groups()[-1])

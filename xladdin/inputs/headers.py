@@ -8,9 +8,9 @@ from xladdin.inputs.words import key, normalise
 # Other names for a column. A parser's own name for it always comes first.
 SYNONYMS = {
     "age": "x, ages, age group, age band, age x, attained age, exact age, âge exact, âge révolu, "
-    "leeftijd, exacte leeftijd, alter, lebensalter, vollendetes alter, anb, alb",
-    "year": "calendar year, années, année, jaar, kalenderjaar, jahr, kalenderjahr",
-    "sex": "gender, sexe, geslacht, geschlecht",
+    "leeftijd, exacte leeftijd, alter, lebensalter, vollendetes alter, età, anb, alb",
+    "year": "calendar year, années, année, jaar, kalenderjaar, jahr, kalenderjahr, anno",
+    "sex": "gender, sexe, geslacht, geschlecht, sesso",
     "mortality": "qx, q, mortality rate, mortalité, taux de mortalité, sterfte, sterftekans, "
     "sterblichkeit, sterbewahrscheinlichkeit",
     "lapse": "lapses, lapse rate, lapse rates, wx, chute, taux de chute, résiliation, rachat, "

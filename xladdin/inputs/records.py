@@ -30,7 +30,7 @@ from xladdin.inputs.layout.labels import is_missing
 from xladdin.inputs.layout.notation import Notation, decimal_of, scale_of
 from xladdin.inputs.numerals import decimal_marks, is_number
 from xladdin.inputs.reading import note
-from xladdin.inputs.values import ANY, Bounds, read_flag, read_sex, read_word
+from xladdin.inputs.values import ANY, Bounds, read_sex, read_word
 
 Cause = str | Callable[[int], str]
 Words = NDArray[np.str_]
@@ -127,9 +127,6 @@ class Records:
     def words(self, name: str, choices: Iterable[str], blank: str | None = None) -> Words:
         words = list(choices)
         return self._convert(name, _or(blank, lambda cell: read_word(cell, words)), "", str)[0]
-
-    def flags(self, name: str, blank: bool | None = None) -> Bools:
-        return self._convert(name, _or(blank, read_flag), False, bool)[0]
 
     def texts(self, name: str, optional: bool = False) -> Texts:
         texts = self._column(name).plain_texts()

@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 from itertools import product, takewhile
 
-from xladdin.errors import InputError
+from xladdin.errors import InputError, Place
 from xladdin.inputs.cells import Block, Cell, is_blank, to_text
 from xladdin.inputs.files import FileBlock
-from xladdin.inputs.layout.labels import sex_in
+from xladdin.inputs.layout.labels import covers, sex_in, year_in
 from xladdin.inputs.layout.notation import decimal_of
-from xladdin.inputs.layout.options import picks
+from xladdin.inputs.layout.options import how_to_choose, picks
 from xladdin.inputs.numerals import is_number, read_number
 from xladdin.inputs.reading import note
 from xladdin.inputs.values import ANY, Bounds, to_number
@@ -23,8 +23,11 @@ def read_document(block: Block) -> Document | None:
     """The document, if the block is one."""
     if isinstance(block, FileBlock) and block.format == "xml":
         document = read_xtbml(block.text(), block.where)
-    elif len(block.sheets) == 1 and _CORNER in map(_label, block.sheets[0].head):
-        document = _exported(block.sheets[0])
+    elif len(exports := [one for sheet in block.sheets if (one := _export_in(sheet))]) > 1:
+        advice = how_to_choose(block, {"sheet": [sheet.sheet for sheet in exports]})
+        raise InputError(f"several sheets hold a table; {advice}", block.where)
+    elif exports:
+        document = _exported(exports[0])
     else:
         return None
     confirm_choices(block, document.name)
@@ -35,9 +38,9 @@ def read_document(block: Block) -> Document | None:
 def confirm_choices(block: Block, name: str) -> None:
     """A published table is one table, so a choice can only be checked against its name."""
     for option, wanted in picks(block).items():
-        found = sex_in(name) if option == "sex" else ""
-        if found and found != wanted:
-            raise InputError(f'sex {wanted} is asked for, but this is "{name}"', block.where)
+        found = {"sex": sex_in(name), "year": year_in(name)}.get(option)
+        if found and not covers(found, wanted):
+            raise InputError(f'{option} {wanted} is asked for, but this is "{name}"', block.where)
         if not found:
             raise InputError(f'"{name}" offers no choice of {option}; leave it out', block.where)
 
@@ -46,6 +49,18 @@ def chosen_part(block: Block) -> int | None:
     if "part" not in block.options:
         return None
     return int(to_number(block.options["part"], block.where, Bounds(1, whole=True), "part"))
+
+
+def _export_in(sheet: Block) -> Block | None:
+    """The sheet from the column on in which an export starts, if one does."""
+    for row in sheet.head:
+        left = next((at for at, cell in enumerate(row) if not is_blank(cell)), 0)
+        if _label(row[left:]) == _CORNER:
+            origin = (
+                sheet.origin.moved(0, left) if isinstance(sheet.origin, Place) else sheet.origin
+            )
+            return Block([row[left:] for row in sheet.rows], origin, sheet.options)
+    return None
 
 
 def _label(row: Sequence[Cell]) -> str:

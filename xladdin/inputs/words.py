@@ -36,13 +36,13 @@ def listed(words: Iterable[object], last: str = "or", most: int = 12) -> str:
 SEXES = meanings(
     {
         "male": "m, male, males, man, men, h, homme, hommes, masculin, mannen, mannelijk, "
-        "mann, männer, maenner, männlich, maennlich",
+        "mann, männer, maenner, männlich, maennlich, maschio, maschi, uomini",
         "female": "f, female, females, woman, women, femme, femmes, féminin, v, vrouw, vrouwen, "
-        "vrouwelijk, w, frau, frauen, weiblich",
+        "vrouwelijk, w, frau, frauen, weiblich, femmina, femmine, donne",
     }
 )
 BOTH_SEXES = meanings(
-    {"both": "both, total, unisex, persons, ensemble, beide, totaal, insgesamt, zusammen"}
+    {"both": "both, total, unisex, persons, ensemble, beide, totaal, insgesamt, zusammen, totale"}
 )
 # How statistics offices, R and databases write "no value".
 MISSING = frozenset(("", ".", "..", "...", ":", "-", "\u2013", "na", "n/a", "nan", "nat", "null"))

@@ -19,7 +19,7 @@ FIRST_CALENDAR_YEAR = 1600
 
 
 def is_mortality(kind: str) -> bool:
-    return bool(re.search(r"Mortality|CSO|Life Table|Group Life", kind))
+    return bool(re.search(r"(?i)Mortality|CSO|Life Table|Group Life", kind))
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,8 @@ class Document:
 
     def mortality(self, part: int | None = None) -> Mortality:
         """The death rates; `part`, from 1, chooses where there are several tables."""
-        if not is_mortality(self.kind) or re.search(r"\bfactors\b", self.name.lower()):
+        is_other = self.kind and not is_mortality(self.kind)
+        if is_other or re.search(r"\bfactors\b", self.name.lower()):
             raise self._refusal(f"is not a table of mortality (its kind is {self.kind})")
         if part is None and (select := self._select_table()):
             return select

@@ -1,5 +1,6 @@
 """What a file is, judged by its content; one clear line if it cannot be read."""
 
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -31,6 +32,8 @@ _NAMES: dict[Format, tuple[str, str]] = {
     "parquet": ("a Parquet file", ".parquet"),
     "xml": ("XML", ".xml"),
 }
+# The record that opens an xls workbook, and after it the one that asks for a password.
+_XLS_PASSWORD = re.compile(rb"\x09\x08\x10\x00.{16}(\x86\x00\x00\x00)?\x2f\x00", re.DOTALL)
 _FOREIGN = {
     b"%pdf": "a PDF document; a CSV file or a workbook is wanted",
     b"\x1f\x8b": "a compressed archive; unpack it first",
@@ -50,7 +53,7 @@ def opening(path: Path) -> Iterator[None]:
     except OSError as error:
         cause = error.strerror or "it is damaged"
         raise InputError(f"the file cannot be read: {cause}", path.name) from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeError):
         raise InputError(DAMAGED, path.name) from None
 
 
@@ -60,7 +63,9 @@ def format_of(path: Path, expected: Sequence[Format] = ()) -> Format:
         limits.require_bytes(path.stat().st_size, limits.FILE_BYTES, "the file", path.name)
         found = _by_content(file.read(4096), path)
     if expected and found not in expected:
-        raise InputError(f"the file is {_NAMES[found][0]}, not {_NAMES[expected[0]][0]}", path.name)
+        advice = "; save it as xlsx" if found == "xls" else ""
+        wanted = _NAMES[expected[0]][0]
+        raise InputError(f"the file is {_NAMES[found][0]}, not {wanted}{advice}", path.name)
     named = SUFFIXES.get(path.suffix.lower(), found)
     if found != named:
         name, suffix = _NAMES[found]
@@ -77,7 +82,8 @@ def _by_content(start: bytes, path: Path) -> Format:
         return _zipped(path)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         # A password wraps an xlsx in the container of the old format.
-        if "EncryptedPackage".encode("utf-16-le") in path.read_bytes():
+        data = path.read_bytes()
+        if "EncryptedPackage".encode("utf-16-le") in data or _XLS_PASSWORD.search(data):
             raise InputError(ENCRYPTED, path.name)
         return "xls"
     if start.startswith(b"PAR1"):
@@ -86,6 +92,8 @@ def _by_content(start: bytes, path: Path) -> Format:
     for mark, advice in _FOREIGN.items():
         if text.startswith(mark):
             raise InputError(f"the file is {advice}", path.name)
+    if text.startswith(b"<?xml") and re.search(rb"office:(spreadsheet|document)", text):
+        raise InputError("the file is a spreadsheet in XML; save it as xlsx", path.name)
     if not start.strip(b"\0") or sum(byte < 9 for byte in text) > len(text) / 50:
         raise InputError("the file holds neither text nor a workbook", path.name)
     return "xml" if text.startswith((b"<?xml", b"<xtbml")) else "text"

@@ -1,5 +1,6 @@
 """CSV and other text files."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -16,6 +17,7 @@ from xladdin.inputs.files.separators import find_separator, split, usual_width
 from xladdin.inputs.layout.options import SEPARATORS
 
 _SAMPLE_BYTES = 1_000_000
+_PACKED_KEYS = re.compile(rb"\w+(,\w+)+\\\w+\t")
 
 
 class TextBlock(BulkBlock):
@@ -28,6 +30,8 @@ class TextBlock(BulkBlock):
         self.name = path.name
         with opening(path):
             self.data = to_utf8(path.read_bytes(), path.name, options.get("encoding", ""))
+        if _PACKED_KEYS.match(self.data):
+            self.data = _unpacked(self.data)
         lines = self.data[:_SAMPLE_BYTES].split(b"\n", HEAD_ROWS)
         self._sample = b"\n".join(lines[:HEAD_ROWS]).decode(errors="replace")
         stated = options.get("separator")
@@ -86,6 +90,12 @@ class TextBlock(BulkBlock):
         for beyond in arrays[len(columns) :]:
             overlong.extend(np.flatnonzero(~beyond.blanks()))
         return Bulk(dict(zip(columns, arrays, strict=False)), overlong)
+
+
+def _unpacked(data: bytes) -> bytes:
+    """The TSV of SDMX databases: `sex,age,geo\\time`, then values with flags, as in `0.01 p`."""
+    data = re.sub(rb"\\\w+", b"", data, count=1)
+    return re.sub(rb" [a-z]*(?=[\t\n]|\Z)", b"", data).replace(b",", b"\t")
 
 
 def _with_rows(

@@ -155,7 +155,10 @@ def _confirm(header: Header, name: str, choice: str) -> None:
         options = listed(("sex", "year", *SETTINGS), "and", 40)
         raise InputError(f"{name} is neither a column nor one of {options}", block.where)
     found = stated(block, header.row, name)
+    is_narrowed = list(header.cells) != list(block.head[header.row])
+    if is_narrowed and found == "both":
+        return  # the sexes stand side by side, and one of them was taken
     if found and not covers(found, choice):
         raise InputError(f"{name} {choice} is asked for, but the table is for {found}", block.where)
-    if not found and list(header.cells) == list(block.head[header.row]):
+    if not found and not is_narrowed:
         note(f"{block.title}: the table does not state its {name}, so {choice} is not confirmed")

@@ -11,6 +11,7 @@ from xladdin.inputs.ages import is_age
 from xladdin.inputs.cells import Block, Cell, Transposed, is_blank, shown, to_text
 from xladdin.inputs.headers import bare, likeness, stated_scale
 from xladdin.inputs.layout.labels import is_value, joined, sex_in, spread, without_sex, year_in
+from xladdin.inputs.layout.lines import in_cells
 from xladdin.inputs.layout.options import how_to_choose, picks
 from xladdin.inputs.reading import note
 from xladdin.inputs.words import key, listed
@@ -120,6 +121,8 @@ def _headers_in(sheet: Block, names: Sequence[str]) -> tuple[Block, int, Sequenc
     for at, cells in _candidates(sheet):
         if len(matches(cells, names)) == len(names):
             return sheet, at, cells
+    if (lines := in_cells(sheet)) is not sheet:
+        return _headers_in(lines, names)
     if "age" in names and not isinstance(sheet, Transposed) and any(map(_ages_across, sheet.head)):
         return _headers_in(Transposed(sheet), names)
     return None
@@ -155,7 +158,7 @@ def find_header(block: Block, required: Sequence[str], optional: Sequence[str]) 
 def stated(sheet: Block, header_row: int, name: str) -> str:
     """The sex or year that a sheet's name or its titles give to the whole table."""
     find = {"sex": sex_in, "year": year_in}.get(name)
-    titles = " ".join(map(joined, sheet.head[:header_row]))
+    titles = "\n".join(map(joined, sheet.head[:header_row]))
     return (find(sheet.sheet if sheet.file else "") or find(titles)) if find else ""
 
 

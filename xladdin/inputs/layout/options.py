@@ -65,5 +65,5 @@ def how_to_choose(block: Block, choices: Mapping[str, Sequence[str]]) -> str:
     open_ = listed((f"{name} ({described(values)})" for name, values in choices.items()), "and")
     if not isinstance(block.origin, Place):
         return f"they differ by {open_}: keep just one in the range"
-    example = {name: values[0].split(" [")[0] for name, values in choices.items()}
+    example = picks(block) | {name: values[0].split(" [")[0] for name, values in choices.items()}
     return f'choose {open_}, as in "{with_options(block.file or block.sheet, example)}"'

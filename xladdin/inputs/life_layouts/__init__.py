@@ -4,6 +4,8 @@ Runs of ages are found first (`runs`), then every series of numbers beside them,
 labels say (`series`, `measures`). One series is chosen (`choosing`) and read (`rates`).
 """
 
+import numpy as np
+
 from xladdin.core.life.table import LifeTable
 from xladdin.inputs.cells import Block
 from xladdin.inputs.life_layouts.choosing import choose
@@ -12,4 +14,5 @@ from xladdin.inputs.life_layouts.rates import to_table
 
 def read_life_table(block: Block) -> LifeTable:
     """The one life table in a range or file that its options pick."""
-    return to_table(choose(block))
+    parts = [to_table(choice) for choice in choose(block)]
+    return LifeTable(parts[0].first_age, np.concatenate([part.qx for part in parts]))

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise, starmap
 from pathlib import PurePath
 from statistics import median
 
+from xladdin.core.life.table import FRAGMENT_BELOW
 from xladdin.errors import InputError, column_letters
+from xladdin.inputs.ages import band_of
 from xladdin.inputs.cells import Block, Transposed, shown, to_text
 from xladdin.inputs.columns import Columns
 from xladdin.inputs.headers import stated_scale
-from xladdin.inputs.layout.labels import covers, words_of
+from xladdin.inputs.layout.labels import covers, sex_in, words_of
+from xladdin.inputs.layout.lines import in_cells
 from xladdin.inputs.layout.options import described, how_to_choose, picks
 from xladdin.inputs.life_layouts.measures import OTHER, is_neutral, is_person_years, measure_in
 from xladdin.inputs.life_layouts.series import Series, find_series
@@ -30,8 +34,9 @@ class Choice:
     measure: str
 
 
-def choose(block: Block) -> Choice:
-    found = [series for sheet in block.sheets for series in _series_in(sheet)]
+def choose(block: Block) -> list[Choice]:
+    """One series, or, of a table printed in blocks side by side, one for each block."""
+    found = [series for sheet in block.sheets for series in _series_in(in_cells(sheet))]
     if not found:
         if Columns.has(block, ["age"]):
             Columns.find(block, ["age"]).ages()  # names the cells that are no ages
@@ -43,9 +48,19 @@ def choose(block: Block) -> Choice:
     for name, wanted in {**picks(block), **part}.items():
         choices = _picked(block, choices, name, wanted)
     choices = _best(choices)
-    if len(choices) > 1:
-        raise _several(block, [choice.series for choice in choices])
-    return choices[0]
+    if not all(starmap(_goes_on, pairwise(choices))):
+        raise _several(block, choices)
+    return choices
+
+
+def _goes_on(left: Choice, right: Choice) -> bool:
+    """Whether the right block holds the next ages of the same rates."""
+    one, other = left.series, right.series
+    if left.measure == "lx" or (one.label, one.facets) != (other.label, other.facets):
+        return False
+    last = band_of(one.sheet.cell(one.rows[-1], one.run.column))
+    first = band_of(other.sheet.cell(other.rows[0], other.run.column))
+    return bool(last and first and last.last + 1 == first.first) and left.measure == right.measure
 
 
 def _series_in(sheet: Block) -> list[Series]:
@@ -78,7 +93,7 @@ def _measured(block: Block, found: Sequence[Series]) -> list[Choice]:
         taken = kept or others or (found if "column" in block.options else unnamed)
         named = [Choice(series, stated) for series in taken]
     elif not named:
-        named = _by_title(unnamed) or _by_shape(unnamed)
+        named = _by_title(unnamed) or _by_shape(unnamed, "column" in block.options)
     if named:
         return named
     headers = [shown(label) for label in dict.fromkeys(series.label for series in found) if label]
@@ -99,10 +114,15 @@ def _by_title(found: Sequence[Series]) -> list[Choice]:
     return [choice for choice in choices if is_neutral(choice.series.label)] or choices
 
 
-def _by_shape(found: Sequence[Series]) -> list[Choice]:
+def _by_shape(found: Sequence[Series], is_chosen: bool) -> list[Choice]:
     """Survivors that fall from a radix, or, under headers such as "male", rising probabilities."""
     headed = [series for series in found if series.labels]
-    neutral = [series for series in headed if is_neutral(series.labels[0])]
+    neutral = [series for series in headed if is_chosen or is_neutral(series.labels[0])]
+    # Such as "Male smoker": they are rivals of the others, or else must rise as mortality does.
+    rivals = [one for one in headed if sex_in(one.label) in ("male", "female") and _shape(one)]
+    if neutral or any(max(_values(series)) >= FRAGMENT_BELOW for series in rivals):
+        taken = {id(series) for series in (*neutral, *rivals)}
+        neutral = [series for series in headed if id(series) in taken]
     shapes = {_shape(series) for series in neutral} - {""}
     if not neutral and headed and all(_shape(series) == "lx" for series in headed):
         neutral, shapes = headed, {"lx"}
@@ -113,8 +133,12 @@ def _by_shape(found: Sequence[Series]) -> list[Choice]:
     return [Choice(series, measure) for series in neutral]
 
 
+def _values(series: Series) -> list[float]:
+    return [min(found.values()) for cell in series.cells if (found := readings(to_text(cell)))]
+
+
 def _shape(series: Series) -> str:
-    values = [min(found.values()) for cell in series.cells if (found := readings(to_text(cell)))]
+    values = _values(series)
     scale = max(map(stated_scale, [*series.labels, *series.remarks]))
     if not values:
         return ""
@@ -158,9 +182,9 @@ def _column(series: Series) -> str:
     return f"{series.position} [{series.label}]" if series.label else series.position
 
 
-def _several(block: Block, found: Sequence[Series]) -> InputError:
+def _several(block: Block, found: Sequence[Choice]) -> InputError:
     """An error that names the fewest choices which would leave one table."""
-    facets = [{**series.facets, "column": _column(series)} for series in found]
+    facets = [{**choice.series.facets, "column": _column(choice.series)} for choice in found]
     open_: dict[str, list[str]] = {}
     told_apart = 1
     for name in dict.fromkeys(name for facet in facets for name in facet):
@@ -170,5 +194,7 @@ def _several(block: Block, found: Sequence[Series]) -> InputError:
             open_[name], told_apart = values, count
     if "column" in open_ and len(set(open_["column"])) == len(found):
         open_ = {"column": open_["column"]}
+    if "sheet" in open_ and len({choice.measure for choice in found}) > 1:
+        open_["sheet"] = [f"{one.series.facets['sheet']} [{one.measure}]" for one in found]
     advice = how_to_choose(block, open_) if open_ else "keep just one"
     return InputError(f"there are {len(found)} life tables here; {advice}", block.where)

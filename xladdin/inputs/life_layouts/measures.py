@@ -4,8 +4,8 @@ import re
 from functools import lru_cache
 
 from xladdin.inputs.headers import bare
-from xladdin.inputs.layout.labels import words_of
-from xladdin.inputs.words import BOTH_SEXES, SEXES, normalise
+from xladdin.inputs.layout.labels import spaced, words_of
+from xladdin.inputs.words import BOTH_SEXES, SEXES
 
 OTHER = "other"
 
@@ -21,10 +21,11 @@ _PATTERNS = (
     (_symbol("n_?q"), "nqx"),
     (_symbol("q") + r"|^q([ _]|$)", "qx"),
     (_symbol("n?_?m", "x"), "mx"),
-    (r"prob.*(death|dying|deces)|death.prob", "qx"),
+    (r"prob.*(death|dying|deces|morte)|death.?prob", "qx"),
     (r"quotient|sterftekans|sterfterisico|sterbewahr", "qx"),
-    (r"years lived|person.years|durchlebte|survival|uberlebenswahr|overlevingskans", OTHER),
-    (r"surviv[oa][rn]|overlevenden|uberlebende|number (of )?(lives|living|alive|surviving)", "lx"),
+    (r"years lived|person.?years|durchlebte|survival|uberlebenswahr|overlevingskans", OTHER),
+    (r"surviv[oa][rn]|overlevenden|uberlebende|sopravviventi", "lx"),
+    (r"number (of |left )?(lives|living|alive|surviving)", "lx"),
     (_symbol("l"), "lx"),
     (_symbol("(?:[adept]|mu)", "x") + "|expect|esperance|erwartung|verwachting", OTHER),
     (r"central|death ?rate|sterftecijfer|sterbeziffer|sterberate", "mx"),
@@ -33,13 +34,15 @@ _PATTERNS = (
 )
 # Neither "per 100,000 survivors" nor "mortality table" says what the numbers are.
 _ASIDES = r"(?<=000 )(surviv|uberleb|overlev)\w+|mortality table|tables? de mortalite"
-_NEUTRAL = {*SEXES, *BOTH_SEXES, "value", "obs", "valeur", "waarde", "wert", "sexes", "year"}
+_BROKEN_WORD = r"(?<=[^\W\d]{3})[-\xad]\s*(?=[a-z]{4})"
+_NEUTRAL = {*SEXES, *BOTH_SEXES, "value", "obs", "valeur", "waarde", "wert", "year"}
+_LINKS = r"(?<=\d{4}) \S+ (?=\d{4})|(les deux )?sexes?\b"
 
 
 @lru_cache(maxsize=1024)
 def measure_in(label: str) -> str:
     """One of qx, nqx, lx, mx and OTHER; empty if the label names nothing known."""
-    text = re.sub(_ASIDES, "", normalise(label))
+    text = re.sub(_ASIDES, "", spaced(re.sub(_BROKEN_WORD, "", label)))
     return next((measure for pattern, measure in _PATTERNS if re.search(pattern, text)), "")
 
 
@@ -50,4 +53,4 @@ def is_person_years(label: str) -> bool:
 
 def is_neutral(label: str) -> bool:
     """Whether a label says no more than a sex, a year or a scale."""
-    return set(words_of(bare(label))) <= _NEUTRAL
+    return set(words_of(re.sub(_LINKS, " ", bare(label)))) <= _NEUTRAL

@@ -68,7 +68,7 @@ def _ages(series: Series) -> tuple[list[Band], list[int]]:
         if sheet.is_delimited and not all(map(is_blank, sheet.rows[row][series.width :])):
             problems.add(OVERLONG, sheet.place(row, series.width))
     problems.raise_any()
-    found.sort()
+    found = _without_overlaps(series, sorted(found))
     for end in (0, -1):
         while len(found) > 1 and _is_beyond(series, found[end][1], at_end=end == -1):
             found.pop(end)
@@ -80,6 +80,16 @@ def _ages(series: Series) -> tuple[list[Band], list[int]]:
         if gap := gap_between(before, after):
             raise InputError(gap, sheet.place(row, column))
     return bands, rows
+
+
+def _without_overlaps(series: Series, found: list[tuple[Band, int]]) -> list[tuple[Band, int]]:
+    """A database may close a table at several ages, as with "85+" beside 85 to 94 and "95+"."""
+    filled = [one for one in found if not is_missing(series.sheet.cell(one[1], series.column))]
+    if not filled or all(band.last < inf for band, _ in found[:-1]):
+        return found
+    last = filled[-1][0]
+    kept = [(band, row) for band, row in found if band.last < last.first]
+    return [*kept, *(one for one in filled if one[0].first == last.first)]
 
 
 def _is_beyond(series: Series, row: int, at_end: bool) -> bool:
@@ -137,7 +147,10 @@ def _scale(series: Series, values: Floats, bands: Sequence[Band], where: Where) 
     """A header's scale holds. A title's may be that of other columns, so the numbers must agree."""
     if "scale" in series.sheet.options:
         return float(series.sheet.options["scale"])
-    own = " ".join([*series.labels[:1], *series.keys.values()])
+    nearest = [*series.labels[:1], *series.keys.values()]
+    own = next((text for text in nearest if stated_scale(text) != 1), "")
+    if stated_scale(own) == 100 and bands[-1].first >= 90 and values.max() <= 1:
+        return 1  # cells that show 5% hold 0.05; nowhere do so few of the oldest die
     if stated_scale(own) != 1:
         return scale_of(own, series.cells, where)
     for text in series.remarks:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from xladdin.inputs.ages import Band, band_of
-from xladdin.inputs.cells import Block, Cell, Transposed, is_blank, to_text
+from xladdin.inputs.cells import Block, Cell, ErrorValue, Transposed, is_blank, to_text
 from xladdin.inputs.headers import likeness
 from xladdin.inputs.layout.labels import words_of, year_in
 from xladdin.inputs.life_layouts.measures import measure_in
@@ -14,7 +14,7 @@ from xladdin.inputs.numerals import is_number
 from xladdin.inputs.words import TOTALS, key
 
 _LETTER = re.compile("[a-zA-Z]")
-_AGE_WORDS = {"age", "ages", "leeftijd", "leeftijden", "alter", "altersjahr", "altersjahre"}
+_AGE_WORDS = {"age", "ages", "leeftijd", "leeftijden", "alter", "altersjahr", "altersjahre", "eta"}
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,10 @@ def _runs_in(sheet: Block, column: int, cells: Sequence[Cell]) -> Iterator[Run]:
         named = [at for at in namings if top <= at < first]
         naming = max((namings[at] for at in named), default=naming)
         own = cells[first - 1] if first else None
+        # Ages that are spelt out, as in "65 years", are known for ages in any order.
+        bands = list(ages.values()) if is_number(cells[last]) else sorted(set(ages.values()))
         if naming < 2 and not (
-            _steps_by_one(list(ages.values()))
+            _steps_by_one(bands)
             and (naming or not is_first or _may_head_ages(sheet, own, cells[last]))
         ):
             continue
@@ -111,8 +113,10 @@ def _is_footnote(row: Sequence[Cell], age_column: int) -> bool:
 
 def continues(row: Sequence[Cell], age_column: int, column: int) -> bool:
     """Whether a row after the last age is one of the table, with a fault in its age."""
-    if max(age_column, column) >= len(row) or not is_number(row[column]):
+    if max(age_column, column) >= len(row):
         return False
+    if not is_number(row[column]):
+        return all(isinstance(row[at], ErrorValue) for at in (age_column, column))
     label = to_text(row[age_column])
     is_total = any(key(to_text(cell)) in TOTALS for cell in row[: age_column + 1])
     is_note = is_total or any(len(word) > 3 for word in words_of(label))

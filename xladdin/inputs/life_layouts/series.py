@@ -82,7 +82,7 @@ class Series:
     @cached_property
     def measure(self) -> str:
         """What its labels, or else its keys, say that it measures."""
-        own = _first(measure_in, self.labels)
+        own = _first(measure_in, [*self.labels, self.label])
         # Where a column is headed "value", the keys speak of that one, and not of its flags.
         aside = not is_neutral(self.label) and any(map(is_value_header, self.headers))
         return own or ("" if aside else _first(measure_in, list(self.keys.values())))
