@@ -88,6 +88,7 @@ def test_an_age_that_no_path_reaches_is_blank_and_noted():
         ({"age": 40}, r"Inputs!B\d+: age 40 is outside the model"),
         ({"model": "hrs5-static"}, "members can be ill"),
         ({"returns": "Returns", "mean_return": 0.04}, "leave one blank"),
+        ({"mean_return": -0.9999999}, r"Inputs!B\d+: .*between -99% and 100%"),
         ({"paths": 1_000_001}, "1,000,000"),
         ({"pool_sizes": "1;2;3;4;5;6;7;8;9"}, "the limit is 8"),
         ({"members": [HEAD, ["healthy", 0, 1], ["disabled", 0, 1]]}, "the pool has 0 members"),

@@ -157,6 +157,7 @@ def random_case(seed, **changes):
         "growth": round(random.uniform(0, 0.03), 4),
         "uplift": round(random.uniform(1, 4), 2),
         "onset": 3,
+        "cohorts_shown": "1",
         "table": None,
         "members": members(
             ("male", 91, 50, round(random.uniform(1e3, 1e4)), None, None, 0),
@@ -185,12 +186,13 @@ def test_libreoffice_recomputes_the_audit(tmp_path):
         random_case(5, basis=basis_rows(illustrative_model()), female_basis=None, members=None),
     ]
     moved = {"interest": 0.07, "uplift": 1.1, "growth": -0.02, "rule": "regression"}
-    edits = [moved, {("Members", "D2"): 123}]
-    *audits, edited, retyped = recalculated_audits("tontine", cases, tmp_path, edits)
+    edit = moved | {("Members", "D2"): 123}
+    *audits, edited = recalculated_audits("tontine", cases, tmp_path, [edit])
     for audit in audits:
         audit.assert_clean()
     assert len(audits[0].lines) >= 11
-    assert edited.overall == retyped.overall == "FAIL"
+    assert edited.overall == "FAIL"
+    assert edited.lines[pricing.PAYOFF][1:] == (123, "FAIL")
+    cases[0]["members"][1][3] = 123
     for figure in run(**cases[0] | moved).figures:
         assert edited.lines[figure.label][1] == approx(figure.value, rel=1e-9), figure.label
-    assert retyped.lines[pricing.PAYOFF][1:] == (123, "FAIL")

@@ -16,7 +16,7 @@ from xladdin.inputs import parsers
 from xladdin.inputs.cells import Block, Cell, Rows, shown, to_text
 from xladdin.inputs.columns import Columns
 from xladdin.inputs.life import read_table
-from xladdin.inputs.values import AGE, NON_NEGATIVE, RATE, WHOLE_AGE, YEAR, Bounds, to_word
+from xladdin.inputs.values import AGE, NON_NEGATIVE, WHOLE_AGE, YEAR, Bounds, to_word
 from xladdin.inputs.words import key, listed
 
 COEFFICIENTS = ("beta", "gamma_age", "gamma_female", "gamma_time", "alpha")
@@ -31,6 +31,9 @@ SETTINGS = {
 }
 USUAL_LAST_AGE = 110
 INTENSITY = Bounds(0, HIGHEST_INTENSITY)
+RETURN = Bounds(
+    -0.99, 1, "a yearly return lies between -99% and 100%: type 5% or 0.05, not 5", open_high=True
+)
 VOLATILITY = Bounds(0, 1, "a volatility lies between 0 and 100%: type 15% or 0.15, not 15")
 
 _DEATH = {"dead", "death", "died", "deceased"}
@@ -225,7 +228,7 @@ def example_members() -> Rows:
 def read_returns(block: Block) -> Floats:
     """One return, a column of them, or `year | return` with the years counted from 1."""
     if block.is_single or not Columns.has(block, ["year", "return"]):
-        return parsers.series(RATE)(block)
+        return parsers.series(RETURN)(block)
     columns = Columns.find(block, ["year", "return"])
     years = columns.numbers("year")
     for row in np.flatnonzero(years != np.arange(len(years)) + 1)[:1]:
@@ -233,4 +236,4 @@ def read_returns(block: Block) -> Floats:
             f"the year is {years[row]:g}; the pool's years count from 1, so {row + 1} is wanted"
         )
         raise InputError(message, columns.place(row, "year"))
-    return columns.numbers("return", RATE)
+    return columns.numbers("return", RETURN)

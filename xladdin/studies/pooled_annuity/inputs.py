@@ -16,6 +16,7 @@ from xladdin.errors import InputError
 from xladdin.inputs import declared
 from xladdin.inputs.interest import example_curve, read_curve
 from xladdin.inputs.multistate import (
+    RETURN,
     VOLATILITY,
     Members,
     example_members,
@@ -82,7 +83,11 @@ class Inputs:
         example=None,
     )
     mean_return: float | None = declared.rate(
-        "Mean return", None, "What the fund earns. Blank: the pricing rates.", optional=True
+        "Mean return",
+        None,
+        "What the fund earns. Blank: the pricing rates.",
+        bounds=RETURN,
+        optional=True,
     )
     returns: Floats | None = declared.table(
         "Returns",
