@@ -54,10 +54,11 @@ def XA_PREMIUM_UPDATE(
 ) -> dict[str, Any]:
     """A health premium updated each year for inflation: year, age, premium, index_factor, reserve.
 
-    The premium rises by the index factor times the inflation that was not assumed; year 0 has no
-    factor. The reserve is prospective, just before that year's premium, so under a rule it is the
-    reserve needed and not the fund built up. A tariff alone gives no reserve, and its interest is
-    not used. Denuit et al. (2016), equations 4.4 to 4.13 and 5.1.
+    The premium rises by the index factor times the inflation that was not assumed, and by the
+    effect of any change of basis; year 0 has no factor. Inflation that stays below that assumed
+    can make it negative. The reserve is prospective, just before that year's premium, so under a
+    rule it is the reserve needed and not the fund built up. A tariff alone gives no reserve, and
+    its interest is not used. Denuit et al. (2016), equations 4.4 to 4.13 and 5.1.
 
     Args:
         basis: A range age | mortality | lapse | cost, or a tariff alone: age | premium.

@@ -1,7 +1,6 @@
 """Life tables: published, from a law, or made from another."""
 
-from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated
 
 from udfs._registry import worksheet_function
 from udfs._types import Table, WholeAge, Year
@@ -49,8 +48,8 @@ def XA_TABLE_SEARCH(words: str) -> Rows:
 def XA_LAW_TABLE(
     law: Annotated[str, parsers.word(laws.LAWS)],
     parameters: Annotated[dict[str, Block], laws.read_parameters],
-    first_age: WholeAge = laws.FIRST_AGE,
-    last_age: WholeAge = laws.LAST_AGE,
+    first_age: WholeAge | None = None,
+    last_age: WholeAge | None = None,
 ) -> Rows:
     """The life table of a law of mortality, as age, qx.
 
@@ -65,7 +64,7 @@ def XA_LAW_TABLE(
         first_age: First age of the table. Blank: 0.
         last_age: Last age of the table. Blank: 120.
     """
-    return life.table_rows(laws.law_table(law, parameters, first_age, last_age, "parameters"))
+    return life.table_rows(laws.law_table(law, parameters, "parameters", first_age, last_age))
 
 
 @worksheet_function("Life tables", example=lambda: ("soa:2585", 1960, "soa:2583", 2012))
@@ -74,7 +73,7 @@ def XA_COHORT_TABLE(
     birth_year: Year,
     improvement: Annotated[derived.Surface, life.read_improvement] | None = None,
     base_year: Year | None = None,
-    years: Literal["calendar", "birth"] = "calendar",
+    years: life.GridYears | None = None,
 ) -> Rows:
     """The life table of those born in one year, as age, qx.
 
@@ -82,17 +81,16 @@ def XA_COHORT_TABLE(
     the scale's first or last age or year, its edge holds.
 
     Args:
-        table: A base table, or a generational one: a name, or a grid of qx with the header age
-            and then the years.
+        table: A base table, or a generational one: a name, or a grid of qx or lx with the header
+            age and then the years.
         birth_year: Year of birth.
         improvement: Yearly fall in mortality of a base table: a rate, a range age | improvement,
             a grid by age and year, or a name such as "soa:2583".
         base_year: Calendar year of the base table.
-        years: What heads a grid's columns: "calendar" years (default) or years of "birth".
+        years: What heads a grid's columns: "calendar" years or years of "birth". Blank: calendar
+            for qx; a grid of lx must say.
     """
-    if years == "birth" and isinstance(table, derived.GenerationalTable):
-        table = replace(table, by_birth=True)
-    return life.table_rows(life.cohort_table(table, birth_year, improvement, base_year))
+    return life.table_rows(life.cohort_table(table, birth_year, improvement, base_year, years))
 
 
 @worksheet_function("Life tables", example=lambda: ("SULT", 0.9, -2))

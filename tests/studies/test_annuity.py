@@ -7,6 +7,7 @@ from tests.support.workbooks import run_study
 from xladdin import InputError
 
 FRAGMENT = [["age", "qx"], *([age, 0.01] for age in range(60, 80))]
+BY_YEAR = [["age", 2021, 2030], [0, 0.02, 0.01]]
 
 
 def test_the_example_is_the_standard_table():
@@ -21,6 +22,17 @@ def test_a_fragment_values_a_term_within_it():
     assert report.figure("Annuity factor") == approx((1 - 0.99**10) / 0.01)
     with pytest.raises(InputError, match=r"Inputs!B6: the table stops at age 79"):
         run_study("annuity", table=FRAGMENT)
+
+
+def test_each_fragment_is_refused_at_its_own_cell():
+    with pytest.raises(InputError, match=r"Inputs!B24: the table stops at age 79"):
+        run_study("annuity", second_table=FRAGMENT)
+
+
+def test_a_sensitivity_that_the_table_cannot_bear_is_left_out():
+    table = [["age", "qx"], [65, 0.1], [66, 0.22]]
+    report = run_study("annuity", table=table, term=2, timing="immediate", second_age=None)
+    assert report.table("Sensitivity").columns[-1].header == "Mortality 110%"
 
 
 def test_a_name_of_nothing_is_refused_at_its_cell():
@@ -48,19 +60,20 @@ def random_case(seed):
 
 def test_audit_workings_follow_the_inputs(tmp_path):
     cases = [
-        {},
+        {"birth_year": 1960, "improvement": "Improvement", "base_year": 2020},
         *map(random_case, range(5)),
         {"table": "soa:428", "selection_age": 60, "second_age": None},
-        {"birth_year": 1960, "improvement": "Improvement", "base_year": 2020},
+        {"birth_year": 1960, "improvement": BY_YEAR, "base_year": 2020, "second_age": None},
         {"table": FRAGMENT, "term": 10},
     ]
     moved = {"interest": 0.02, "age": 70.5, "multiple": 0.9, "timing": "immediate", "deferral": 3}
+    moved |= {"birth_year": 1975, "age_shift": 2}
     *audits, edited, retyped = recalculated_audits(
         "annuity", cases, tmp_path, edits=[moved, {("Life table", "B56"): 0.05}]
     )
     for audit in audits:
         audit.assert_clean()
-    report = run_study("annuity", **moved)
+    report = run_study("annuity", **cases[0] | moved)
     for label, (_, workings, verdict) in edited.lines.items():
         assert (workings, verdict) == (approx(report.figure(label), rel=1e-9), "FAIL")
     assert "Annuity factor" in retyped.failed

@@ -60,6 +60,13 @@ def test_the_example():
     assert once[5] < lasting[5]
 
 
+def test_less_inflation_than_assumed_runs_and_warns_of_a_negative_premium():
+    report = run_study(STUDY, assumed_inflation=0.03, inflation=0.02, other_entrants=None)
+    year = np.argmax(report.table("Premiums")["Exact premium"].values < 0)
+    assert any(f"turns negative in year {year}:" in note for note in report.notes)
+    assert report.failures == []
+
+
 def test_a_contract_at_the_ultimate_age_pays_one_years_cost():
     report = run_study(STUDY, entry_age=110)
     assert report.figure("Premium at issue") == report.table("Tariff")["Cost"].values[-1]

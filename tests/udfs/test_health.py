@@ -141,9 +141,11 @@ def test_the_papers_findings_in_kind():
     assert run("index_factor", interest=0.05).max() > factor.max()
 
 
-def test_a_cohort_of_one_age_has_its_own_factor():
-    own = columns(udfs.XA_PREMIUM_UPDATE(BASIS, 35, 0.01, 0.02, 0.005))
-    common = columns(udfs.XA_COHORT_INDEX(BASIS, [["age", "count"], [35, 7]], 0.01, 0.02, 0.005))
+@pytest.mark.parametrize("assumed", [0.005, 0.04])
+def test_a_cohort_of_one_age_has_its_own_factor(assumed):
+    own = columns(udfs.XA_PREMIUM_UPDATE(BASIS, 35, 0.01, 0.02, assumed))
+    common = columns(udfs.XA_COHORT_INDEX(BASIS, [["age", "count"], [35, 7]], 0.01, 0.02, assumed))
+    assert (own["reserve"][0], own["premium"][-1] < 0) == (0, assumed == 0.04)
     assert common["index_factor"] == approx(own["index_factor"][1:], rel=1e-11)
 
 
@@ -186,6 +188,8 @@ def test_a_stable_portfolios_factor_settles():
         ((SHORT, 60, 0.01, [[0.02], [None], [0.02]]), "row 2, column 1"),
         ((SHORT, 60, 0.01, [["age", "inflation"], [62, 0.02]]), "age 60 needs one"),
         ((SHORT, 60, 0.01, [["age", "inflation"], ["0-9", 0.02], ["20+", 0.02]]), "no gap"),
+        ((SHORT, 60, 0.01, [["age", 3, 4], [0, 0.02, 0.03]]), "the first year is 3"),
+        ((SHORT, 60, 0.01, [["year", "age", "inflation"], [1, 60, 0.02]]), "both age and year"),
         ((SHORT, 60, 0.01, 0.02, 0, "about"), 'rule: .*"exact"'),
         ((SHORT, 60, 0.01, 0.02, 0, 1.5, 0.5), "exact rule only"),
         ((SHORT, 60, 0.01, 0.02, 0, None, 0, None, 0.02), "change_year"),

@@ -161,6 +161,10 @@ def test_a_term_past_the_end_is_whole_life():
     assert udfs.XA_ANNUITY(LINEAR, 7, 0.03, None, 50) == 0
     assert udfs.XA_ENDOWMENT(LINEAR, 7, 0.03, 40) == approx(udfs.XA_INSURANCE(LINEAR, 7, 0.03))
     assert udfs.XA_SURVIVAL(LINEAR, 7, 40) == 0
+    for age in (7, 7.5):
+        assert udfs.XA_PURE_ENDOWMENT(LINEAR, age, -0.02, 1e9) == 0
+        assert udfs.XA_ANNUITY(LINEAR, age, -0.02, None, 1e9) == 0
+        assert udfs.XA_INSURANCE(LINEAR, age, -0.02, None, 1e9) == 0
 
 
 def test_commutation_columns_give_the_published_annuity():
@@ -185,6 +189,14 @@ def test_a_fragment_gives_what_it_can_and_refuses_the_rest(age):
     ):
         with pytest.raises(InputError, match="stops at age 69"):
             call()
+
+
+def test_a_fragment_need_only_outlast_the_status():
+    joint = sum((1 - k / 5) * 0.99**k for k in range(5))
+    assert udfs.XA_JOINT_ANNUITY(LINEAR, 5, FRAGMENT, 60, 0) == approx(joint)
+    assert udfs.XA_JOINT_ANNUITY(FRAGMENT, 60, LINEAR, 5, 0, "reversionary") == approx(3 - joint)
+    with pytest.raises(InputError, match="table2: the table stops at age 69"):
+        udfs.XA_JOINT_ANNUITY(LINEAR, 5, FRAGMENT, 60, 0, "last")
 
 
 def test_ranges_give_results_of_their_shape():

@@ -75,6 +75,13 @@ def test_a_law_refuses_the_wrong_parameters():
         udfs.XA_LAW_TABLE("makeham", [["A", -0.1], ["B", 3e-5], ["c", 1.1]])
 
 
+def test_a_law_heeds_every_row_of_its_parameters():
+    rows = [["law", "gompertz"], ["B", 3e-5], ["c", 1.1], ["first_age", 98], ["last_age", 100]]
+    assert list(rates(udfs.XA_LAW_TABLE("gompertz", rows, 99))) == [99, 100]
+    with pytest.raises(InputError, match="parameters of gompertz, not of beard"):
+        udfs.XA_LAW_TABLE("beard", rows)
+
+
 def test_a_published_table_is_pymorts():
     assert rates(udfs.XA_TABLE(" SOA:1580 ")) == approx(pymort_values(1580).to_dict())
     assert rates(udfs.XA_TABLE("soa:3125/2")) == approx(pymort_values(3125, 1).to_dict())
@@ -115,6 +122,14 @@ def test_a_cohort_runs_along_the_diagonal_of_calendar_years():
     ]
     assert rates(udfs.XA_COHORT_TABLE(grid, 1960)) == {60: 0.1, 61: 0.22, 62: 1}
     assert rates(udfs.XA_COHORT_TABLE(grid, 2021, years="birth")) == {60: 0.2, 61: 0.22, 62: 1}
+
+
+def test_a_grid_of_survivors_must_say_what_its_years_are_and_may_be_a_fragment():
+    grid = [["age", 2020, 2021], [60, 1000, 1000], [61, 990, 980], [62, 891, 931]]
+    assert rates(udfs.XA_COHORT_TABLE(grid, 1960, years="calendar")) == approx({60: 0.01, 61: 0.05})
+    assert rates(udfs.XA_COHORT_TABLE(grid, 2020, years="birth")) == approx({60: 0.01, 61: 0.1})
+    with pytest.raises(InputError, match="years: the grid holds survivors"):
+        udfs.XA_COHORT_TABLE(grid, 2020)
 
 
 def test_a_cohort_that_outlives_its_table_is_a_fragment():

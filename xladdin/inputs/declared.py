@@ -92,11 +92,11 @@ def number_list(
 
 
 def choice(
-    label: str, example: str | int, help: str, choices: Sequence[Any], *, unit: str = ""
+    label: str, example: str | int | None, help: str, choices: Sequence[Any], *, unit: str = ""
 ) -> Any:
-    """One of some words, or of some whole numbers."""
-    parse = parsers.word(choices) if isinstance(example, str) else parsers.number_among(choices)
-    return _declare(Input(label, help, example, parse, unit, choices=choices))
+    """One of some words, or of some whole numbers. With no example it is optional."""
+    parse = parsers.word(choices) if isinstance(choices[0], str) else parsers.number_among(choices)
+    return _declare(Input(label, help, example, parse, unit, example is None, choices=choices))
 
 
 def flag(label: str, example: bool, help: str) -> Any:

@@ -9,11 +9,11 @@ from xladdin.core.health.basis import HealthBasis, Tariff
 from xladdin.core.health.inflation import Inflation
 from xladdin.core.health.joining import CostCurve
 from xladdin.core.health.portfolio import Entrants
-from xladdin.errors import InputError, Problems
+from xladdin.errors import InputError, Problems, Where
 from xladdin.inputs import parsers
 from xladdin.inputs.cells import Block, Unreadable
 from xladdin.inputs.columns import Columns
-from xladdin.inputs.values import NON_NEGATIVE, POSITIVE, PROBABILITY, RATE, WHOLE_AGE, Bounds
+from xladdin.inputs.values import NON_NEGATIVE, POSITIVE, PROBABILITY, RATE, WHOLE_AGE, YEAR, Bounds
 
 RULE = Bounds(0, 10, 'the rule is "exact", or a multiple of inflation from 0 to 10, such as 1.5')
 POLICY_YEAR = Bounds(1, 150, whole=True)
@@ -75,16 +75,8 @@ def read_inflation(block: Block) -> Inflation:
     """One rate for life; a column, one rate a year; `age | inflation`; or `age | 1 | 2 | ...`."""
     if block.is_single:
         return Inflation.uniform(parsers.number(RATE)(block))
-    if Columns.has(block, ["year", "inflation"]) and not Columns.has(block, ["age"]):
-        columns = Columns.find(block, ["year", "inflation"])
-        years = columns.numbers("year")
-        for row in np.flatnonzero(np.diff(years) != 1)[:1] + 1:
-            message = f"year {years[row]:g} follows {years[row - 1]:g}; each year needs a rate"
-            raise InputError(message, columns.place(row, "year"))
-        if years[0] != 1 and years[0] < 1000:
-            message = f"the first year is {years[0]:g}; the rates start with year 1, the first"
-            raise InputError(f"{message} after issue", columns.place(0, "year"))
-        return Inflation.uniform(columns.numbers("inflation", RATE), lasts=False)
+    if Columns.has(block, ["year", "inflation"]):
+        return _inflation_by_year(Columns.find(block, ["year", "inflation"], ["age"]))
     if not Columns.has(block, ["age"]):
         return Inflation.uniform(parsers.series(RATE)(block), lasts=False)
     columns = Columns.find(block, ["age"], ["inflation"])
@@ -94,8 +86,28 @@ def read_inflation(block: Block) -> Inflation:
     if not headers or (np.diff(list(headers.values())) != 1).any():
         message = "beside age, a column inflation is wanted, or one for each year: 1, 2 and so on"
         raise InputError(message, columns.header_place("age"))
+    _require_first_year(min(headers.values()), columns.header_place("age"))
     rates = np.array([columns.numbers(at, RATE) for at in headers])
     return Inflation(_classes(columns), rates, lasts=False)
+
+
+def _inflation_by_year(columns: Columns) -> Inflation:
+    if "age" in columns:
+        message = "inflation by both age and year wants a column for each year: age, 1, 2 and so on"
+        raise InputError(f"{message}; by year alone, leave age out", columns.header_place("age"))
+    years = columns.numbers("year")
+    for row in np.flatnonzero(np.diff(years) != 1)[:1] + 1:
+        message = f"year {years[row]:g} follows {years[row - 1]:g}; each year needs a rate"
+        raise InputError(message, columns.place(row, "year"))
+    _require_first_year(years[0], columns.place(0, "year"))
+    return Inflation.uniform(columns.numbers("inflation", RATE), lasts=False)
+
+
+def _require_first_year(year: float, where: Where) -> None:
+    """Calendar years are labels only: the first of them is taken for year 1."""
+    if year != 1 and not YEAR.admits(year):
+        message = f"the first year is {year:g}; the rates start with year 1, the first after issue"
+        raise InputError(message, where)
 
 
 def read_rule(block: Block) -> float | None:

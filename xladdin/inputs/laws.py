@@ -42,16 +42,21 @@ def read_parameters(block: Block) -> dict[str, Block]:
 def read_law_table(block: Block) -> LifeTable:
     """A `name | value` block that holds `law`, its parameters, and perhaps the two end ages."""
     given = read_parameters(block)
-    first_age, last_age = (
-        parsers.whole(WHOLE_AGE)(given[name]) if name in given else default
-        for name, default in (("first_age", FIRST_AGE), ("last_age", LAST_AGE))
-    )
-    return law_table(parsers.word(LAWS)(given["law"]), given, first_age, last_age, block.origin)
+    return law_table(parsers.word(LAWS)(given["law"]), given, block.origin)
 
 
 def law_table(
-    law: str, given: Mapping[str, Block], first_age: int, last_age: int, where: Where
+    law: str,
+    given: Mapping[str, Block],
+    where: Where,
+    first_age: int | None = None,
+    last_age: int | None = None,
 ) -> LifeTable:
+    """An end age that is None is taken from the parameters, if they hold one."""
+    if "law" in given and (named := parsers.word(LAWS)(given["law"])) != law:
+        raise InputError(f"these are parameters of {named}, not of {law}", given["law"].origin)
+    first_age = _age(given, "first_age", FIRST_AGE) if first_age is None else first_age
+    last_age = _age(given, "last_age", LAST_AGE) if last_age is None else last_age
     if last_age < first_age:
         raise InputError(f"the last age, {last_age}, is below the first, {first_age}", where)
     cells = {name: cell for name, cell in given.items() if len(name) == 1}
@@ -61,6 +66,10 @@ def law_table(
         message = f"the law gives q = {table.qx[row]:.6g} at age {first_age + row}; {PROBABILITY}"
         raise InputError(message, where)
     return table
+
+
+def _age(given: Mapping[str, Block], name: str, default: int) -> int:
+    return parsers.whole(WHOLE_AGE)(given[name]) if name in given else default
 
 
 def _law(law: str, cells: Mapping[str, Block], where: Where) -> Perks | HeligmanPollard:

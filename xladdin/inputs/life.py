@@ -1,8 +1,16 @@
 """Mortality from wherever an input points: a name, a law, a range or a file."""
 
+from typing import Literal
+
 import numpy as np
 
-from xladdin.core.life.derived import GenerationalTable, SelectTable, Surface, improved
+from xladdin.core.life.derived import (
+    GenerationalTable,
+    SelectTable,
+    Surface,
+    improved,
+    rates_of_survivors,
+)
 from xladdin.core.life.laws import SULT
 from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError, Where
@@ -28,7 +36,9 @@ from xladdin.inputs.values import (
     Bounds,
     to_number,
 )
-from xladdin.inputs.xtbml import Mortality, generational
+from xladdin.inputs.xtbml import Mortality
+
+GridYears = Literal["calendar", "birth"]
 
 MULTIPLE = Bounds(0, 20, "a multiple lies between 0% and 2000%: type 90% or 0.9, not 90")
 AGE_SHIFT = Bounds(-30, 30, whole=True)
@@ -69,10 +79,9 @@ def read_generations(block: Block) -> Mortality:
     titles = " ".join(map(joined, columns.block.head[: columns.header.row]))
     if measure_in(titles) == "mx" or stated_scale(titles) != 1:
         return read_mortality(block)  # which knows such rates, one year at a time
-    table = generational(_by_year(columns, NON_NEGATIVE, np.nan))
-    if not table.by_birth:
-        _by_year(columns, PROBABILITY, np.nan)
-    return table
+    if rates := rates_of_survivors(_by_year(columns, NON_NEGATIVE, np.nan)):
+        return GenerationalTable(rates, by_birth=None)  # offices publish lx both ways
+    return GenerationalTable(_by_year(columns, PROBABILITY, np.nan))
 
 
 def read_improvement(block: Block) -> Surface:
@@ -110,12 +119,18 @@ def cohort_table(
     birth_year: int,
     improvement: Surface | None,
     base_year: int | None,
+    years: GridYears | None = None,
     selection_age: int | None = None,
 ) -> LifeTable:
+    """`years` says what heads the columns of a generational table."""
     if isinstance(mortality, GenerationalTable):
         if improvement is not None or selection_age is not None:
             raise InputError("a generational table takes no improvement and no selection", "table")
-        return mortality.born_in(birth_year)
+        if years is None and mortality.by_birth is None:
+            message = 'the grid holds survivors; say whether its years are "calendar" or "birth"'
+            raise InputError(message, "years")
+        by_birth = mortality.by_birth or years == "birth"
+        return GenerationalTable(mortality.rates, by_birth).born_in(birth_year)
     if improvement is None:
         message = "a year of birth needs an improvement scale, or a generational table"
         raise InputError(message, "improvement")

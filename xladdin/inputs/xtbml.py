@@ -7,8 +7,13 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from xladdin.core.arrays import Floats, floats
-from xladdin.core.life.derived import GenerationalTable, SelectTable, Surface
+from xladdin.core.life.derived import (
+    GenerationalTable,
+    SelectTable,
+    Surface,
+    are_survivors,
+    rates_of_survivors,
+)
 from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError, Where
 
@@ -58,7 +63,9 @@ class Document:
             return select
         surface = self._surface(part)
         if surface.columns[0] >= FIRST_CALENDAR_YEAR:
-            return generational(self._single_ages(surface))
+            # The repository's only survivors by year are the French generation tables.
+            rates = rates_of_survivors(self._single_ages(surface))
+            return GenerationalTable(rates or self._probabilities(surface), rates is not None)
         if len(surface.columns) > 1:
             raise self._refusal("has rates by duration with no ultimate rates to follow them")
         return self._life_table(surface)
@@ -91,7 +98,7 @@ class Document:
 
     def _life_table(self, surface: Surface) -> LifeTable:
         first_age, values = int(self._single_ages(surface).ages[0]), surface.values[:, 0]
-        if _are_survivors(values):
+        if are_survivors(values):
             return LifeTable.from_lx(first_age, values)
         return LifeTable(first_age, self._probabilities(surface).values[:, 0])
 
@@ -135,20 +142,3 @@ def _part(table: ElementTree.Element) -> Part:
                 key = (inner, BY_AGE_ALONE) if outer is None else (int(outer), inner)
                 cells[key] = float(entry.text) / scale
     return Part.of(" ".join(table.findtext("MetaData/TableDescription", "").split()), cells)
-
-
-def generational(surface: Surface, by_birth: bool = False) -> GenerationalTable:
-    """Rates by age and year. Survivors can only be those of a generation, so they go by birth."""
-    columns = [column[np.isfinite(column)] for column in surface.values.T]
-    if not all(map(_are_survivors, columns)):
-        return GenerationalTable(surface, by_birth)
-    alive = surface.values
-    later = np.vstack([alive[1:], np.zeros(len(columns))])
-    qx = 1 - np.divide(
-        np.nan_to_num(later), alive, out=np.full_like(alive, np.nan), where=alive > 0
-    )
-    return GenerationalTable(Surface(surface.ages, surface.columns, qx), by_birth=True)
-
-
-def _are_survivors(values: Floats) -> bool:
-    return len(values) > 1 and values[0] >= 1 and bool((np.diff(floats(values)) <= 0).all())

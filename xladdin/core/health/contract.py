@@ -102,7 +102,7 @@ class Contract:
 
     def prospective_reserve(self, premium: Floats) -> Floats:
         """(4.4), just before the year's premium."""
-        return self.benefits - premium * self.annuity
+        return self.annuity * (self.benefits / self.annuity - premium)  # exactly 0 at issue
 
     def fund_at_issue(self, premium: Floats, top_ups: Floats | float = 0.0) -> Floats:
         """The retrospective reserve (4.2) times `weight`, which stays exact as survivors vanish."""

@@ -59,7 +59,7 @@ def common_index(
         if not lives.any():
             break
         income = premiums @ pricing.annuities(time + 1)
-        if income <= 0:
+        if income == 0:
             raise NumericError("the premiums are 0, so no factor can index them", "basis")
         before, after = (lives @ pricing.benefits(levels[k], time + 1) for k in (step, step + 1))
         increase = (after - (1 + pricing.assumed_inflation) * before) / income

@@ -39,6 +39,27 @@ class Surface:
         return self.values[found[0]] if found.size else None
 
 
+def are_survivors(values: Floats) -> bool:
+    """Whether a column, between any empty cells at its ends, is one of lx."""
+    filled = np.flatnonzero(np.isfinite(values))
+    if len(filled) < 2:
+        return False
+    alive = values[filled[0] : filled[-1] + 1]
+    return bool(alive[0] >= 1 and (np.diff(alive) <= 0).all())
+
+
+def rates_of_survivors(surface: Surface) -> Surface | None:
+    """The death probabilities of a surface of lx; None for any other surface."""
+    if not all(map(are_survivors, surface.values.T)):
+        return None
+    qx = np.full_like(surface.values, np.nan)
+    for column, alive in enumerate(surface.values.T):
+        rows = np.flatnonzero(np.isfinite(alive))
+        rates = LifeTable.from_lx(0, alive[rows]).qx
+        qx[rows[: len(rates)], column] = rates
+    return Surface(surface.ages, surface.columns, qx)
+
+
 @dataclass(frozen=True, eq=False)
 class SelectTable:
     """`select` has a row for each age at selection, and a column for each policy year."""
@@ -61,10 +82,13 @@ class SelectTable:
 
 @dataclass(frozen=True, eq=False)
 class GenerationalTable:
-    """Death probabilities by age and calendar year or, if `by_birth`, by year of birth."""
+    """Death probabilities by age and calendar year or, if `by_birth`, by year of birth.
+
+    `by_birth` is None where the source leaves that in doubt.
+    """
 
     rates: Surface
-    by_birth: bool = False
+    by_birth: bool | None = False
 
     def born_in(self, birth_year: int) -> LifeTable:
         ages, years = self.rates.ages, self.rates.columns

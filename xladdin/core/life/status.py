@@ -29,15 +29,23 @@ class Status(Protocol):
 
 @dataclass(frozen=True)
 class Life:
+    """`where` names the table in an error."""
+
     table: LifeTable
     age: float
+    where: str = "table"
+
+    @property
+    def longest(self) -> float:
+        """The time by which the life has surely ended."""
+        return np.inf if self.table.is_fragment else self.table.end_age - self.age
 
     @property
     def birthdays(self) -> Floats:
         return np.arange(np.floor(self.age) + 1, self.table.end_age + 1) - self.age
 
     def probability(self, times: Floats) -> Floats:
-        self.table.require_rates_to(self.age + times)
+        self.table.require_rates_to(self.age + times, self.where)
         return self.table.survivors(self.age + times) / self.table.survivors(self.age)
 
 
@@ -54,4 +62,9 @@ class Couple:
         return np.union1d(self.first.birthdays, self.second.birthdays)
 
     def probability(self, times: Floats) -> Floats:
-        return PAIRINGS[self.pairing](self.first.probability(times), self.second.probability(times))
+        # Once the status has surely ended, a fragment needs no more rates.
+        first, second = self.first.longest, self.second.longest
+        end = {"joint": min(first, second), "last": np.inf, "reversionary": second}[self.pairing]
+        ended = times >= end
+        alive = (life.probability(np.where(ended, 0, times)) for life in (self.first, self.second))
+        return np.where(ended, 0, PAIRINGS[self.pairing](*alive))

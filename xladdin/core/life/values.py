@@ -29,7 +29,7 @@ def expectancy(table: LifeTable, age: ArrayLike, curtate: bool = False) -> Float
 
 
 def pure_endowment(table: LifeTable, age: ArrayLike, interest: Interest, term: ArrayLike) -> Floats:
-    return survival(table, age, term) * discount(interest, term)
+    return survival(table, age, term) * discount(interest, _within_reach(table, term))
 
 
 def annuity(
@@ -43,7 +43,7 @@ def annuity(
     growth: ArrayLike = 0.0,
 ) -> Floats:
     """The value of 1 a year, for `term` years after `deferral`, while the life lasts."""
-    age, term, deferral, growth = map(floats, (age, term, deferral, growth))
+    age, term, deferral, growth = map(floats, (age, term, _within_reach(table, deferral), growth))
     table.require_alive(age)
     if not isinstance(interest, SpotCurve) and _whole(age, term, deferral):
         rate = floats(interest)
@@ -65,7 +65,7 @@ def insurance(
     frequency: int = 1,
 ) -> Floats:
     """The value of 1 at the end of the period of death, within `term` years after `deferral`."""
-    age, term, deferral = map(floats, (age, term, deferral))
+    age, term, deferral = map(floats, (age, term, _within_reach(table, deferral)))
     table.require_alive(age)
     if not isinstance(interest, SpotCurve) and _whole(age, term, deferral):
         return whole_years.insurance(table, age, floats(interest), term, deferral, frequency)
@@ -90,7 +90,9 @@ def couple_value(
     tables[1].require_alive(ages[1], "age2")
 
     def one(rate: Discounting, first: float, second: float, term: float) -> float:
-        couple = Couple(Life(tables[0], first), Life(tables[1], second), pairing)
+        couple = Couple(
+            Life(tables[0], first, "table1"), Life(tables[1], second, "table2"), pairing
+        )
         cover = Cover(term, frequency=frequency)
         if timing is None:
             return insurance_flows(couple, rate, cover).value(rate)
@@ -111,6 +113,11 @@ def commutation(table: LifeTable, interest: float, radix: float = 100_000) -> di
         for name in names:
             columns[name], values = values, values[::-1].cumsum()[::-1]
     return columns
+
+
+def _within_reach(table: LifeTable, years: ArrayLike) -> Floats:
+    """Nobody lives longer than this, and at negative interest a longer wait could overflow."""
+    return floats(np.minimum(years, table.end_age + 1))
 
 
 def _whole(*arrays: Floats) -> bool:

@@ -103,6 +103,13 @@ class Inputs:
         bounds=YEAR,
         optional=True,
     )
+    years: life.GridYears | None = declared.choice(
+        "Years of the grid",
+        None,
+        "What heads a generational table's columns: calendar, or birth. Blank: calendar for qx; "
+        "a grid of lx must say.",
+        ("calendar", "birth"),
+    )
     improvement: derived.Surface | None = declared.table(
         "Improvement",
         life.read_improvement,
@@ -146,8 +153,8 @@ class Inputs:
     def base_table(self) -> LifeTable:
         """The table before its loading and age shift."""
         if self.birth_year is not None:
-            cohort = self.birth_year, self.improvement, self.base_year, self.selection_age
-            return life.cohort_table(self.table, *cohort)
+            cohort = self.birth_year, self.improvement, self.base_year, self.years
+            return life.cohort_table(self.table, *cohort, self.selection_age)
         if self.improvement is not None:
             raise InputError("an improvement scale needs a year of birth", "birth_year")
         return life.life_table(self.table, "table", self.selection_age)
@@ -161,7 +168,9 @@ class Inputs:
     def second_life(self) -> Life | None:
         if self.second_age is None:
             return None
-        return Life(self.second_table or self.first_life.table, self.second_age)
+        if self.second_table:
+            return Life(self.second_table, self.second_age, "second_table")
+        return Life(self.first_life.table, self.second_age)
 
     @property
     def discounting(self) -> float | SpotCurve:

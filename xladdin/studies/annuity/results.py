@@ -1,5 +1,6 @@
 """The figures, tables and checks of the annuity study."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from xladdin.core.life import derived, values
 from xladdin.core.life.cash_flows import CashFlows, Cover, annuity_flows, insurance_flows
 from xladdin.core.life.status import PAIRINGS, Couple, Pairing, Status
 from xladdin.core.life.table import LifeTable
+from xladdin.errors import InputError
 from xladdin.report.model import (
     DECIMAL,
     FACTOR,
@@ -133,8 +135,8 @@ def _sensitivity(inputs: Inputs) -> Table:
     rates = [curve.shifted(change) if curve else inputs.interest + change for change in changes]
     columns = [Column("Change in interest", changes, PERCENT)]
     for multiple in MORTALITY_MULTIPLES:
-        table = derived.loaded(inputs.first_life.table, multiple)
-        if inputs.age < table.end_age:
+        with suppress(InputError):  # a loading may end the table, or a fragment, too early
+            table = derived.loaded(inputs.first_life.table, multiple)
             factors = [float(_annuity(inputs, table, inputs.age, rate)) for rate in rates]
             columns.append(Column(f"Mortality {multiple:.0%}", factors, FACTOR))
     series = [column.header for column in columns[1:]]
@@ -208,6 +210,8 @@ def _notes(inputs: Inputs) -> list[str]:
         notes.append(
             f"The spot curve is used, not the flat rate. Its last rate holds past {last:g} years."
         )
+    if inputs.second_life and not inputs.second_table and inputs.birth_year is not None:
+        notes.append("The second life has the rates of the first life's year of birth.")
     table = inputs.base_table
     if not table.is_fragment and table.qx[-1] < 0.99:
         notes.append(

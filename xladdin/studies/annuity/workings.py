@@ -1,8 +1,13 @@
 """The annuity study in spreadsheet formulas."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from xladdin.core.life.cash_flows import CONTINUOUS
+from xladdin.core.life.table import LifeTable
+from xladdin.inputs.life import life_table
 from xladdin.report.model import DECIMAL, WHOLE, Report
 from xladdin.report.workings import Steps, Workings
 from xladdin.studies._discounting import discount_column
@@ -14,13 +19,11 @@ NODES = 4
 
 def workings(inputs: Inputs, report: Report) -> Workings:
     w = Workings()
-    table = inputs.base_table
-    w.given("table", "Life table before loading and age shift", {"age": table.ages, "qx": table.qx})
-    _survivors(w, "first", "table", len(table.qx), not table.is_fragment, adjusted=True)
+    _first_table(w, inputs)
     second = "second" if inputs.second_table else "first"
     if other := inputs.second_table:
         w.given("second_table", "Second life table", {"age": other.ages, "qx": other.qx})
-        _survivors(w, second, "second_table", len(other.qx), not other.is_fragment, adjusted=False)
+        _survivors(_given_rates(w, second, "second_table", other), "[given_qx]")
     if inputs.curve:
         w.given("curve", "Spot curve", {"term": inputs.curve.terms, "rate": inputs.curve.rates})
     w.constant("digits", "Decimals at which two times count as the same", 12)
@@ -38,15 +41,37 @@ def workings(inputs: Inputs, report: Report) -> Workings:
     return w
 
 
-def _survivors(w: Workings, name: str, given: str, rows: int, closes: bool, adjusted: bool) -> None:
-    steps = w.steps(name, f"Survivors of the {name} life's table", rows + 1)
-    shift, rate = (
-        ("-{age_shift}", "MIN([given_qx]*{multiple},1)") if adjusted else ("", "[given_qx]")
-    )
-    last = f"[#]+1>=ROWS({{{given}.qx}})" if closes else f"[#]>=ROWS({{{given}.qx}})"
+def _first_table(w: Workings, inputs: Inputs) -> None:
+    """A scale by age alone is applied in formulas; one by age and year is in the given rates."""
+    scale = inputs.improvement
+    scale = scale if scale and len(scale.columns) == 1 else None
+    table = life_table(inputs.table, "table", inputs.selection_age) if scale else inputs.base_table
+    w.given("table", "Life table before loading and age shift", {"age": table.ages, "qx": table.qx})
+    steps, rate = _given_rates(w, "first", "table", table, "-{age_shift}"), "[given_qx]"
+    if scale:
+        columns: dict[str, NDArray[Any]] = {"age": scale.ages, "improvement": scale.values[:, 0]}
+        w.given("improvement", "Yearly falls in mortality", columns)
+        age = "MAX([age]+{age_shift},MIN({improvement.age}))"
+        fall = f"LOOKUP({age},{{improvement.age}},{{improvement.improvement}})"
+        steps.column("fall", "Yearly fall", fall, "s(x)")
+        years = "{birth_year}+[age]+{age_shift}-{base_year}"
+        steps.column("since", "Years from the base year", years, "n", WHOLE)
+        improved = "IF([given_qx]=1,1,MIN([given_qx]*(1-[fall])^[since],1))"
+        steps.column("improved", "Improved q", improved, "q (1-s)^n")
+        rate = "[improved]"
+    _survivors(steps, f"IF({rate}=1,1,MIN({rate}*{{multiple}},1))")
+
+
+def _given_rates(w: Workings, name: str, given: str, table: LifeTable, shift: str = "") -> Steps:
+    steps = w.steps(name, f"Survivors of the {name} life's table", len(table.qx) + 1)
+    row = "[#]" if table.is_fragment else "[#]+1"
     steps.column("age", "Age", f"MIN({{{given}.age}})+[#]{shift}", number_format=WHOLE)
-    steps.column("given_qx", "Given q", f"IF({last},1,[{given}.qx])")
-    steps.column("qx", "q used", f"IF([given_qx]=1,1,{rate})")
+    steps.column("given_qx", "Given q", f"IF({row}>=ROWS({{{given}.qx}}),1,[{given}.qx])")
+    return steps
+
+
+def _survivors(steps: Steps, rate: str) -> None:
+    steps.column("qx", "q used", rate)
     steps.column("lx", "Survivors", "IF([#]=0,1,[lx-1]*(1-[qx-1]))", "l(x+1) = l(x) p(x)")
 
 

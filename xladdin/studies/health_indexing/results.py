@@ -142,7 +142,7 @@ def _reserves(
                 "Year",
                 [c.header for c in reserves],
                 "For a contract in force",
-                dashed=[reserves[1].header],
+                points=[reserves[1].header],
             ),
             Chart("Surplus or shortfall", "Year", [c.header for c in surpluses], "Value at issue"),
         ],
@@ -183,6 +183,11 @@ def _notes(inputs: Inputs, contract: Contract, exact: Premiums) -> list[str]:
         runs = np.split(above, np.flatnonzero(np.diff(above) > 1) + 1)
         spans = ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
         notes.append(f"The exact factor is above the cap in years {spans}.")
+    for year in np.flatnonzero(exact.premium < 0)[:1]:
+        notes.append(
+            f"The exact premium turns negative in year {year}: inflation below that assumed has "
+            "freed more reserve than the premiums are worth. Near then its factor means little."
+        )
     last_cost = (inputs.costs or CostCurve.of(inputs.basis or basis)).last_age
     if last_cost < basis.ages[-1]:
         growth = inputs.old_age_cost_growth
@@ -192,6 +197,11 @@ def _notes(inputs: Inputs, contract: Contract, exact: Premiums) -> list[str]:
         notes.append(f"Cover ends after age {basis.ages[-1]}, although q is only {rate:.3g} there.")
     if inputs.revision and inputs.revision.year >= len(contract.ages):
         notes.append("The change of basis falls after the contract's end, and has no effect.")
+    elif inputs.revision:
+        notes.append(
+            f"The exact increase of year {inputs.revision.year} includes the change of basis; the "
+            "exact factor covers inflation only."
+        )
     if inputs.curve:
         notes.append("The spot curve is used, not the flat rate.")
     return notes
