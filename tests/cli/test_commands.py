@@ -1,13 +1,14 @@
 import subprocess
 import sys
 import zipfile
+from datetime import datetime, time, timedelta
 
 import openpyxl
 import pytest
 from click.testing import CliRunner
 from pytest import approx
 
-from tests.support.audits import edit
+from tests.support.audits import Audit, edit
 from tests.support.needs import ROOT
 from tests.support.office import convert
 from xladdin.cli import main
@@ -106,6 +107,7 @@ def test_no_file_is_damaged(template, results):
     before = template.read_bytes(), results.read_bytes()
     assert "never overwrites its input" in xladdin("run", template, "-o", template)[1]
     assert "exists already" in xladdin("new", "annuity", template)[1]
+    assert "end the name in .xlsx" in xladdin("new", "annuity", template.with_suffix(".xlsm"))[1]
     results.with_name(f"~${results.name}").touch()
     assert "open in another program" in xladdin("run", template, "--set", "age=70")[1]
     assert (template.read_bytes(), results.read_bytes()) == before
@@ -129,6 +131,8 @@ def test_a_file_is_found_again_from_the_results(template, monkeypatch):
     assert xladdin("run", template, "-o", output, *settings)[0] == 0
     assert figures(output)["Annuity factor"] == approx(1 + 0.5 / 1.05)
     assert xladdin("verify", output)[0] == 0
+    assert xladdin("run", template, "-o", "here.xlsx", *settings)[0] == 0
+    assert xladdin("diff", output, "here.xlsx")[1].startswith("No assumption changed")
     table.write_text("age,qx\n65,0.50\n66,1\n")
     assert "not the file that the run read" in xladdin("verify", output)[1]
 
@@ -144,6 +148,11 @@ def test_verify_names_an_altered_result(results):
     ]
 
 
+def test_verify_skips_only_the_summarys_notes_on_what_was_read(results):
+    edit(results, {("Summary", "A2"): "What was read"})
+    assert "Summary!A2" in xladdin("verify", results)[1]
+
+
 def test_verify_names_an_altered_formula_or_input_of_an_audit(audit):
     assert xladdin("verify", audit)[0] == 0
     edit(audit, {("Audit", "F11"): "OK", "amount": 13_000})
@@ -153,8 +162,12 @@ def test_verify_names_an_altered_formula_or_input_of_an_audit(audit):
         assert place in output
 
 
-def test_an_audit_saved_by_libreoffice_still_verifies(audit, tmp_path):
-    (saved,) = convert([audit], tmp_path / "saved")
+def test_an_audit_with_odd_cells_passes_and_verifies_once_saved_by_libreoffice(template, tmp_path):
+    odd = True, False, "#N/A", time(9, 30), timedelta(hours=30), datetime(2024, 2, 29, 18)
+    edit(template, {("Life table", f"E{row}"): cell for row, cell in enumerate(odd, start=6)})
+    assert xladdin("run", template, "--audit")[0] == 0
+    (saved,) = convert([template.with_name("a.audit.xlsx")], tmp_path / "saved")
+    Audit.read(saved).assert_clean()
     assert xladdin("verify", saved) == (0, f"{saved} agrees with a fresh run of its inputs.\n")
 
 

@@ -13,6 +13,7 @@ from xladdin.errors import InputError
 from xladdin.hosts.assumptions import read_assumptions
 from xladdin.hosts.running import run_to_file, write_template
 from xladdin.hosts.verify import differences
+from xladdin.hosts.xlsx.formulas import stored_formulas
 from xladdin.hosts.xlsx.reading import XlsxFile
 
 STRICT = {
@@ -58,7 +59,10 @@ def test_a_formula_counts_once_it_is_calculated_and_saved(template, tmp_path):
     with pytest.raises(InputError, match=r"Inputs!.*no stored value.*recalculate it and save it"):
         read(template)
     for to in ("xlsx", "ods"):
-        assert read(*convert([template], tmp_path / "saved", to)) == before
+        (saved,) = convert([template], tmp_path / "saved", to)
+        assert read(saved) == before
+    with pytest.raises(InputError, match="ordinary xlsx"):
+        stored_formulas(saved)
 
 
 def test_a_pasted_table_is_chosen_from_as_a_file_is(tmp_path):
@@ -81,6 +85,15 @@ def test_saved_as_strict(template, tmp_path):
                 content = content.replace(old, new)
             out.writestr(name, content)
     assert read(tmp_path / "strict.xlsx") == expected(template)
+    with pytest.raises(InputError, match="ordinary xlsx"):
+        stored_formulas(tmp_path / "strict.xlsx")
+
+
+def test_a_sheets_name_is_cut_to_excels_length(tmp_path):
+    book, name = MemoryWorkbook("annuity"), "The life table that the board approved"
+    book.sheets[name] = book.sheets.pop("Life table")
+    run_to_file(book, tmp_path / "out.xlsx", {"table": name})
+    assert read(tmp_path / "out.xlsx")[:3] == (65, 0.05, 20)
 
 
 def test_a_deleted_row_and_a_newer_format_are_refused(template):

@@ -6,8 +6,10 @@ import pytest
 from xladdin import InputError
 from xladdin.hosts import results
 from xladdin.hosts.audit.workings import working_pages
+from xladdin.hosts.page import Page
 from xladdin.hosts.results import result_pages
 from xladdin.hosts.saving import replacing, write_long_tables
+from xladdin.hosts.xlsx.writing import write_workbook
 from xladdin.report.model import Chart, Check, Column, Figure, Report, Table
 from xladdin.report.workings import Workings
 
@@ -58,6 +60,14 @@ def test_an_interrupted_write_leaves_the_old_file_and_no_draft(tmp_path):
         draft.write_text("half")
         raise KeyboardInterrupt
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_no_row_is_dropped_past_the_end_of_a_sheet(tmp_path):
+    page = Page("Long", "audit")
+    page.put(1_048_576, 0, 1)
+    with pytest.raises(InputError, match="Long: this is more than a sheet can hold"):
+        write_workbook(tmp_path / "out.xlsx", [page], "")
+    assert not list(tmp_path.iterdir())
 
 
 def test_names_in_the_workings_become_addresses():

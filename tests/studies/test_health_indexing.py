@@ -8,6 +8,14 @@ from tests.support.workbooks import run_study
 from xladdin import InputError
 
 STUDY = "health-indexing"
+# The one contract, with as little beside it as the study allows.
+ALONE = {
+    "entrants": None,
+    "other_entrants": None,
+    "compared_ages": 100,
+    "compared_interest": 0.01,
+    "compared_inflation": 0.02,
+}
 
 
 def assert_reserves_agree(report):
@@ -68,7 +76,7 @@ def test_less_inflation_than_assumed_runs_and_warns_of_a_negative_premium():
 
 
 def test_a_contract_at_the_ultimate_age_pays_one_years_cost():
-    report = run_study(STUDY, entry_age=110)
+    report = run_study(STUDY, entry_age=110, **ALONE)
     assert report.figure("Premium at issue") == report.table("Tariff")["Cost"].values[-1]
 
 
@@ -90,8 +98,7 @@ def random_case(seed):
         "cap": round(rng.uniform(1.1, 1.6), 2),
         "observed_inflation": tables[seed],
         "curve": "Spot curve" if seed > 1 else None,
-        "entrants": None,
-        "other_entrants": None,
+        **ALONE,
         **(change if seed % 2 == 0 else {}),
     }
 
@@ -106,13 +113,13 @@ def test_audit_workings_follow_the_inputs(tmp_path):
     moved = {"interest": 0.03, "entry_age": 41, "inflation": 0.04, "reserve_share": 0.2}
     *audits, edited, retyped = recalculated_audits(
         STUDY,
-        [{}, parts, *map(random_case, range(4))],
+        [ALONE, ALONE | parts, *map(random_case, range(4))],
         tmp_path,
         edits=[moved, {("Basis", "D20"): 500}],
     )
     for audit in audits:
         audit.assert_clean()
-    report = run_study(STUDY, **moved)
+    report = run_study(STUDY, **ALONE, **moved)
     for label, (_, workings, _) in edited.lines.items():
         assert workings == approx(report.figure(label), rel=1e-9)
     assert "Premium at issue" in edited.failed.keys() & retyped.failed.keys()

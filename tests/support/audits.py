@@ -1,12 +1,14 @@
 """Audit workbooks, recalculated by LibreOffice."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from unittest.mock import patch
 
 import openpyxl
 
+from tests.support.excel_rules import held_to_excels_rules
 from tests.support.office import convert
 from tests.support.workbooks import write_results
+from xladdin.hosts.results import result_pages
 from xladdin.hosts.xlsx.reading import XlsxFile
 from xladdin.inputs.cells import ErrorValue
 
@@ -51,10 +53,14 @@ def edit(path, cells):
     book.save(path)
 
 
+def _without_tables(title, report, read):
+    """The results' tables and charts hold no formula, and would take most of LibreOffice's time."""
+    return result_pages(title, replace(report, tables=[]), read)
+
+
 def recalculated_audits(study, cases, folder, edits=()):
     """An `Audit` for each case (changed inputs), then for each edit of the first's workbook."""
-    # Charts play no part here, and LibreOffice would spend most of its time on them.
-    with patch("xladdin.hosts.xlsx.writing.add_plot"):
+    with patch("xladdin.hosts.running.result_pages", _without_tables), held_to_excels_rules():
         paths = [
             write_results(study, folder / f"case{number}.xlsx", audit=True, **changes)
             for number, changes in enumerate(cases)

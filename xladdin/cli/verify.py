@@ -13,12 +13,14 @@ def command(file: Path, workers: int | None, scheduler: str | None) -> None:
 
     Exits 1 if any does. This shows edits and changes between versions; it is no signature.
     """
-    from xladdin.hosts.verify import differences
+    from xladdin.hosts.verify import differences, is_audit
     from xladdin.hosts.xlsx.formulas import stored_formulas
     from xladdin.hosts.xlsx.reading import XlsxFile
 
+    workbook = XlsxFile(file)
+    formulas = stored_formulas(file) if is_audit(workbook) else None
     with working(workers, scheduler):
-        found = differences(XlsxFile(file), stored_formulas(file))
+        found = differences(workbook, formulas)
     if not found:
         click.echo(f"{file} agrees with a fresh run of its inputs.")
         return

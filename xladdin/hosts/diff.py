@@ -13,6 +13,7 @@ from xladdin.hosts.verify import stored_digests
 from xladdin.hosts.workbook import Workbook
 from xladdin.inputs.cells import Block, Cell, is_blank, shown, to_text
 from xladdin.inputs.declared import Input
+from xladdin.inputs.files.source import split_source
 
 
 @dataclass(frozen=True)
@@ -64,10 +65,15 @@ def _figures(workbook: Workbook) -> dict[str, Cell]:
 def _changes(declared: Input, *workbooks: Workbook) -> Iterator[Change]:
     blocks = [named_cell(workbook, declared.name) for workbook in workbooks]
     cells = [block.single() if block else None for block in blocks]
-    yield Change(declared.label, *cells)
     if not declared.is_table:
+        yield Change(declared.label, *cells)
         return
     digests = [stored_digests(workbook).get(declared.name) for workbook in workbooks]
+    # Results in different folders reach one file by different paths.
+    same_file = all(digests) and digests[0] == digests[1]
+    options = [split_source(to_text(cell))[1] for cell in cells]
+    if not (same_file and options[0] == options[1]):
+        yield Change(declared.label, *cells)
     if all(digests):
         yield Change(f"{declared.label}: SHA-256 of the file", *digests)
     first, second = map(sheet_called, workbooks, map(to_text, cells))

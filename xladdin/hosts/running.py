@@ -12,7 +12,7 @@ from xladdin.hosts.saving import require_closed, write_long_tables
 from xladdin.hosts.template import ABOUT, INPUTS, given_pages, template_pages
 from xladdin.hosts.workbook import LiveWorkbook, Workbook
 from xladdin.hosts.xlsx.reading import XlsxFile
-from xladdin.hosts.xlsx.writing import write_workbook
+from xladdin.hosts.xlsx.writing import require_xlsx_name, write_workbook
 from xladdin.inputs.cells import to_text
 from xladdin.inputs.files import FileBlock
 from xladdin.inputs.files.source import split_source
@@ -80,8 +80,7 @@ def default_output(source: Path, audit: bool = False) -> Path:
 
 
 def _require_free(output: Path, workbook: Workbook, assumptions: Assumptions) -> None:
-    if output.suffix.lower() != ".xlsx":
-        raise InputError("results are an xlsx workbook; end the name in .xlsx", str(output))
+    require_xlsx_name(output)
     blocks = (entry.block for entry in assumptions.entries.values())
     inputs = [workbook.path, *(block.path for block in blocks if isinstance(block, FileBlock))]
     if output.exists() and any(path and path.exists() and output.samefile(path) for path in inputs):

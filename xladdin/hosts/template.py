@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, time, timedelta
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,12 @@ from xladdin.inputs.cells import Block, Cell, Rows, is_blank
 from xladdin.inputs.declared import Input
 from xladdin.inputs.files import FileBlock
 from xladdin.inputs.layout.options import with_options
-from xladdin.report.model import DATE
+from xladdin.report.model import DATE, GENERAL
 from xladdin.studies import Study
 
 ABOUT = "About"
 INPUTS = "Inputs"
+LONGEST_NAME = 31  # of a sheet, in Excel; an ods file may have longer ones
 
 HOW_TO_USE = (
     "Fill in the shaded cells of the Inputs sheet and of the tables after it. Then press Run on "
@@ -43,9 +44,8 @@ def given_pages(assumptions: Assumptions, destination: Path, taken: Iterable[str
     tables: dict[str, Page] = {}
     for name, entry in entries.items():
         if entry.sheet:
-            sheet = (
-                f"{entry.sheet[:25]} given" if entry.sheet.casefold() in reserved else entry.sheet
-            )
+            is_free = entry.sheet.casefold() not in reserved and len(entry.sheet) <= LONGEST_NAME
+            sheet = entry.sheet if is_free else f"{entry.sheet[:25]} given"
             tables[sheet] = _table_page(sheet, entry.block.rows)
             cells[name] = with_options(sheet, entry.block.options)
     for sheet, block in assumptions.spare_sheets.items():
@@ -133,7 +133,7 @@ def _table_page(name: str, rows: Rows) -> Page:
     for row in range(header):
         for column, cell in enumerate(rows[row]):
             if not is_blank(cell):
-                page.put(row, column, cell, TITLE if row == 0 else NOTE)
+                page.put(row, column, cell, (NOTE if row else TITLE).formatted(_format_of(cell)))
     width = max(
         (at + 1 for row in rows for at, cell in enumerate(row) if cell is not None), default=1
     )
@@ -148,12 +148,16 @@ def _table_page(name: str, rows: Rows) -> Page:
 def _put_input_column(page: Page, row: int, column: int, cells: list[Cell]) -> None:
     is_text = all(isinstance(cell, str | None) for cell in cells[1:])
     header = HEADER.aligned("left" if is_text else "right")
-    page.put(
-        row, column, cells[0], header.formatted(DATE) if isinstance(cells[0], date) else header
-    )
-    for is_date, run in groupby(cells[1:], key=lambda cell: isinstance(cell, date)):
-        style = INPUT.formatted(DATE) if is_date else INPUT
-        row = page.fill(row + 1, column, [[cell] for cell in run], style).bottom
+    page.put(row, column, cells[0], header.formatted(_format_of(cells[0])))
+    for look, run in groupby(cells[1:], key=_format_of):
+        row = page.fill(row + 1, column, [[cell] for cell in run], INPUT.formatted(look)).bottom
+
+
+def _format_of(cell: Cell) -> str:
+    """Only its format tells a date or a time from a number when the cell is read again."""
+    if isinstance(cell, time | timedelta):
+        return "hh:mm:ss" if isinstance(cell, time) else "[h]:mm:ss"
+    return DATE if isinstance(cell, date) else GENERAL
 
 
 def _path_from(folder: Path, file: Path) -> str:

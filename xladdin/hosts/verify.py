@@ -33,7 +33,7 @@ def differences(workbook: Workbook, formulas: Mapping[Place, str] | None = None)
     assumptions = read_assumptions(workbook)
     report = assumptions.run()
     pages = result_pages(assumptions.study.title, report)
-    if AUDIT in names or PROVENANCE in names:
+    if is_audit(workbook):
         pages = audit_pages(assumptions, report, pages, workbook.path or Path())
     problems = list(_changed_files(workbook, assumptions))
     for page in pages:
@@ -42,6 +42,10 @@ def differences(workbook: Workbook, formulas: Mapping[Place, str] | None = None)
         elif page.role in ("result", "audit"):
             problems += _changed_cells(page, workbook.sheet(page.name), formulas)
     return [*problems, *_changed_long_tables(report, workbook.path)]
+
+
+def is_audit(workbook: Workbook) -> bool:
+    return bool({AUDIT, PROVENANCE} & set(workbook.sheet_names()))
 
 
 def same(stored: Cell, fresh: Cell) -> bool:
@@ -94,7 +98,7 @@ def _rows_about_the_run(page: Page, sheet: Block) -> range | set[int]:
     """When and where the run was made is no result."""
     labels = [sheet.cell(row, 0) for row in range(len(sheet.rows))]
     if page.name == SUMMARY and READ_HEADING in labels:
-        return range(labels.index(READ_HEADING), len(labels))
+        return range(max(labels.index(READ_HEADING), len(page.grid())), len(labels))
     if page.name == PROVENANCE:
         return {row for row, label in enumerate(labels) if label in RUN_FACTS}
     return set()

@@ -3,7 +3,7 @@
 import hashlib
 import platform
 from collections.abc import Mapping
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time, timedelta
 from importlib.metadata import version
 
 from xladdin import __version__
@@ -11,7 +11,7 @@ from xladdin.hosts.assumptions import Assumptions
 from xladdin.hosts.audit.reconciliation import VERDICT, verdict
 from xladdin.hosts.page import HEADER, HEADING, PROSE, Area, Content, Page
 from xladdin.hosts.tables import put_title
-from xladdin.inputs.cells import Cell, Rows, to_text
+from xladdin.inputs.cells import Cell, ErrorValue, Rows, to_text
 from xladdin.inputs.files import FileBlock
 from xladdin.inputs.layout.options import with_options
 
@@ -104,15 +104,24 @@ def _put_control_total(page: Page, row: int, table: Page) -> None:
     rows = f"ROW({cells})*COLUMN({cells})"
     total = sum((r + 1) * (c + 1) * _number(content) for r, c, content in table.cells())
     then = page.put(row, 1, total, PROSE.formatted("#,##0.000000")).address
-    now = f"SUMPRODUCT({cells},{rows})+SUMPRODUCT(ISTEXT({cells})*LEN({cells}),{rows})"
+    # TRUE is the number 1 to LibreOffice, and no number to Excel.
+    others = f"ISTEXT({cells})*LEN({cells})+(1-ISNUMBER({cells}))*({cells}=TRUE)"
+    now = f"SUMPRODUCT({cells},{rows})+SUMPRODUCT({others},{rows})"
     page.put(row, 2, verdict(f"ROUND(({now})/{then}-1,11)=0"), VERDICT)
 
 
 def _number(content: Content) -> float:
-    if isinstance(content, datetime):
-        return (content - datetime.fromordinal(EXCEL_EPOCH.toordinal())).total_seconds() / 86400
-    if isinstance(content, date):
-        return (content - EXCEL_EPOCH).days
-    if isinstance(content, str):
-        return len(content)
-    return content if isinstance(content, float | int) and not isinstance(content, bool) else 0
+    match content:
+        case float() | int():
+            return content
+        case str(text) | ErrorValue(code=text):
+            return len(text)
+        case datetime():
+            return _number(content.date()) + _number(content.time())
+        case date():
+            return (content - EXCEL_EPOCH).days
+        case time():
+            return _number(datetime.combine(date.min, content) - datetime.min)
+        case timedelta():
+            return content / timedelta(days=1)
+    return 0

@@ -27,6 +27,9 @@ from xladdin.inputs.cells import ErrorValue
 TAB_COLOURS = {"about": "#7F7F7F", "input": "#FFC000", "result": NAVY, "audit": "#1B9E77"}
 A4 = 9
 
+# Excel's limits.
+MOST_ROWS, MOST_COLUMNS, TALLEST_ROW = 1_048_576, 16_384, 409
+
 # A fixed date makes the same pages give the same bytes.
 CREATED = datetime(2000, 1, 1, tzinfo=UTC)
 
@@ -36,6 +39,7 @@ def write_workbook(path: Path, pages: Sequence[Page], title: str, opens_at: str 
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
+    require_xlsx_name(path)
     with replacing(path) as draft:
         book = Workbook(draft, {"in_memory": True})
         book.set_properties({"title": title, "author": "xladdin", "created": CREATED})
@@ -53,6 +57,12 @@ def write_workbook(path: Path, pages: Sequence[Page], title: str, opens_at: str 
             book.close()
         except FileCreateError as error:
             raise InputError(f"this cannot be written ({error})", str(path)) from None
+
+
+def require_xlsx_name(path: Path) -> None:
+    """Excel will not open an xlsx file under another ending."""
+    if path.suffix.lower() != ".xlsx":
+        raise InputError("this will be an xlsx workbook; end the name in .xlsx", str(path))
 
 
 def _properties(style: Style) -> dict[str, Any]:
@@ -78,7 +88,7 @@ def _lay_out(sheet: Any, page: Page) -> None:
     for column, width in enumerate(page.widths):
         sheet.set_column(column, column, width)
     for row, height in page.heights.items():
-        sheet.set_row(row, height)
+        sheet.set_row(row, min(height, TALLEST_ROW))
     if page.frozen_rows:
         sheet.freeze_panes(page.frozen_rows, int(page.pages_across > 1))
         sheet.repeat_rows(page.frozen_rows - 1)
@@ -95,10 +105,14 @@ def _lay_out(sheet: Any, page: Page) -> None:
 
 def _write_cells(sheet: Any, page: Page, formats: Any) -> None:
     for patch in page.patches:
+        if patch.area.bottom >= MOST_ROWS or patch.area.right >= MOST_COLUMNS:
+            raise InputError("this is more than a sheet can hold", page.name)
         look = formats(patch.style)
         for row, contents in enumerate(patch.rows, patch.area.top):
             for column, content in enumerate(contents, patch.area.left):
-                _write_cell(sheet, row, column, content, look)
+                # XlsxWriter would store a formatted blank as 0 among a chart's values.
+                if content is not None or patch.style.fill:
+                    _write_cell(sheet, row, column, content, look)
 
 
 def _write_cell(sheet: Any, row: int, column: int, content: Content, look: Any) -> None:
@@ -145,6 +159,8 @@ def _add_rules(book: Any, sheet: Any, page: Page) -> None:
 
 def _validation_options(validation: Validation) -> dict[str, Any]:
     message = validation.message[:255]
+    if any("," in str(choice) for choice in validation.choices):  # a list would split at it
+        return {"validate": "any", "input_message": message}
     if validation.choices:
         return {"validate": "list", "source": list(validation.choices), "error_message": message}
     if (bounds := validation.bounds) is None:

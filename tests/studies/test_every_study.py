@@ -1,0 +1,69 @@
+"""What every study owes its users, whatever it computes."""
+
+from dataclasses import replace
+from unittest.mock import patch
+
+import openpyxl
+import pytest
+
+from tests.support.excel_rules import file_faults, held_to_excels_rules
+from xladdin import studies
+from xladdin.hosts.assumptions import read_assumptions
+from xladdin.hosts.audit.provenance import digests
+from xladdin.hosts.running import run_to_file, write_template
+from xladdin.hosts.verify import differences
+from xladdin.hosts.xlsx.reading import XlsxFile
+
+
+@pytest.fixture(scope="module", params=studies.names())
+def example(request, tmp_path_factory):
+    """A study's template, its results, and the report in them."""
+    template = tmp_path_factory.mktemp("study") / f"{request.param}.xlsx"
+    results = template.with_name("results.xlsx")
+    write_template(request.param, template)
+    return template, results, run_to_file(XlsxFile(template), results)
+
+
+def test_the_example_has_figures_charts_and_checks_that_hold(example):
+    *_, report = example
+    labels = [figure.label for figure in report.figures]
+    assert len(set(labels)) == len(labels) > 0
+    assert any(table.charts for table in report.tables)
+    for table in report.tables:
+        assert len({column.header for column in table.columns}) == len(table.columns), table.name
+    assert report.checks
+    assert report.failures == []
+
+
+@pytest.fixture(scope="module")
+def audit(example):
+    """The audit workbook of the results. It takes their report, to spare a run."""
+    template, results, report = example
+    known = replace(studies.load(template.stem), run=lambda inputs: report)
+    with patch("xladdin.studies.load", return_value=known), held_to_excels_rules():
+        run_to_file(XlsxFile(results), results.with_name("audit.xlsx"), audit=True)
+    return results.with_name("audit.xlsx")
+
+
+def test_results_carry_their_inputs(example):
+    before, after = (digests(read_assumptions(XlsxFile(path))) for path in example[:2])
+    assert after == before
+
+
+def test_a_fresh_run_of_the_stored_inputs_agrees_in_every_cell(audit):
+    assert differences(XlsxFile(audit)) == []
+
+
+def test_the_file_keeps_excels_rules(audit):
+    assert list(file_faults(audit)) == []
+
+
+def test_each_list_of_choices_offers_just_those(example):
+    template, *_ = example
+    book = openpyxl.load_workbook(template)
+    rules = {str(rule.sqref): rule for rule in book["Inputs"].data_validations.dataValidation}
+    for declared in studies.load(template.stem).inputs:
+        ((_, address),) = book.defined_names[declared.name].destinations
+        rule = rules[address.replace("$", "")]
+        if rule.type == "list":
+            assert rule.formula1.strip('"').split(",") == list(map(str, declared.choices))
