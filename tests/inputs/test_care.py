@@ -60,6 +60,7 @@ def test_the_italian_basis_keeps_its_yearly_probabilities(data):
         ([HEADER[:3], [60, 0.1, 0.1]], "S!C1: there are 0 columns of mortality in care"),
         ([[*HEADER[:3], 1, 2], [60, 0, 0, 1, 1]], "S!D1: the duration bands are 1, 2"),
         ([[*HEADER, "10+"], [60, 0, 0, 1, 1, 1]], r'S!F1: the header is "10\+"'),
+        ([[*HEADER, "Ultimate"], [60, 0, 0, 1, 1, 1]], 'S!F1: the header is "Ultimate"'),
         ([["age", "incidence", "qx", 0], [60, 0, 0, 1]], "S!C1: this header names a probability"),
         ([HEADER, [60, 0, 0, 1, 1], [62, 0, 0, 1, 1]], "S!A3: .*61"),
         ([["age", "incidence", "q_active", "q_care"], [60, 0.6, 0.5, 1]], r"add up to 1\.1"),

@@ -1,6 +1,7 @@
 """A care basis and a care product from cells, and back."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
@@ -26,6 +27,7 @@ INTENSITY = Bounds(0, 100, "an intensity of active lives lies between 0 and 100 
 IN_CARE = Bounds(0, 1000, "an intensity in care lies between 0 and 1000 a year")
 PERIOD = Bounds(0, OLDEST_AGE, f"a period is in years, from 0 to {OLDEST_AGE}")
 MOST_BANDS = 2000
+_BAND_WORDS = re.compile(r"\d|\b(ult|ultimate|later|thereafter|beyond|over|more)\b", re.IGNORECASE)
 
 INTENSITIES = ("age", "incidence", "mortality")
 PROBABILITIES = ("age", "incidence", "q_active", "q_care")
@@ -140,11 +142,11 @@ def _read_intensities(columns: Columns) -> CareTable:
 
 
 def _refuse_gaps(columns: Columns, bands: Mapping[int, float]) -> None:
-    """A band headed "10+" or "3 months" would be passed over, and change the result."""
+    """A band headed "10+", "3 months" or "ultimate" would be passed over, and change the result."""
     for at, cell in enumerate(columns.headers):
         is_known = at in bands or at in columns.header.found.values()
-        is_among = min(bands) < at < max(bands)
-        if not is_known and (is_among or any(map(str.isdigit, to_text(cell)))):
+        is_band = min(bands) < at < max(bands) or _BAND_WORDS.search(to_text(cell))
+        if is_band and not is_known:
             message = f"the header is {shown(cell)}; the start of a band, in years, is wanted"
             raise InputError(message, columns.header_place(at))
 

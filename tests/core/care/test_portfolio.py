@@ -54,6 +54,12 @@ def test_they_add_up_at_an_age_of_certain_death():
     assert_flows_add_up(valuation(table, PRODUCTS["package"], 0.02), "level", life, 1e-8)
 
 
+def test_a_deferred_annuity_is_projected_past_years_of_certain_death():
+    value = valuation(constant_basis(0.02, 0.03, 27.6, 40), Product(1.0, deferred=0.1), 0.02)
+    life = Policies(*np.array([[60.0], [1.37], [np.nan], [1.0], [0.01]]))
+    assert_flows_add_up(value, "level", life)
+
+
 def test_they_add_up_with_the_refund_of_a_single_premium():
     value = valuation(illustrative_table(), PRODUCTS["restricted"], 0.02)
     assert_flows_add_up(value, "single", some_policies(10))

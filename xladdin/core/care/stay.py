@@ -48,7 +48,7 @@ class Stay:
         """As `kept`, but 0 once the basis no longer follows the life."""
         limit = horizon(self.basis, entry_age)
         within: Any = later < limit - INSTANT
-        kept: Values = self.kept(entry_age, duration, least(later, limit)) * within
+        kept: Values = self.kept(entry_age, least(duration, limit), least(later, limit)) * within
         return kept
 
     def annuity(self, entry_age: Values, duration: Values) -> Values:
