@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 import udfs
+from tests.support import workbooks
 from tests.support.audits import recalculated_audits
 from tests.support.experience import real_records
-from tests.support.workbooks import run_study, write_results
 from xladdin.errors import InputError
 from xladdin.hosts.xlsx.reading import XlsxFile
 from xladdin.studies.ltc_experience import example
@@ -25,9 +25,13 @@ FEWER_RECORDS = {
 }
 
 
+def run_study(**changes):
+    return workbooks.run_study(STUDY, **{"replicates": 0} | changes)
+
+
 @cache
 def example_report():
-    return run_study(STUDY)
+    return run_study()
 
 
 def frame(report, name):
@@ -67,7 +71,7 @@ def test_exposure_equals_the_days_between_dates():
 
 @pytest.mark.parametrize("name", ["paquid", "mgus2"])
 def test_it_runs_on_real_records_with_the_exposures_of_r(data, name):
-    report = run_study(STUDY, **real_inputs(data, name))
+    report = run_study(**real_inputs(data, name))
     assert report.failures == []
     ours = (
         frame(report, "Rates by age").groupby(["transition", "age"])[["exposure", "events"]].sum()
@@ -83,7 +87,7 @@ def test_it_runs_on_real_records_with_the_exposures_of_r(data, name):
 
 
 def test_the_other_studies_take_its_sheets_as_they_are_written(tmp_path):
-    path = write_results(STUDY, tmp_path / "fitted.xlsx")
+    path = workbooks.write_results(STUDY, tmp_path / "fitted.xlsx", replicates=0)
 
     def sheet(name):
         return [list(row) for row in XlsxFile(path).sheet(name).rows]
@@ -91,9 +95,9 @@ def test_the_other_studies_take_its_sheets_as_they_are_written(tmp_path):
     basis, premium = sheet("Basis, women"), example_report().figure("Women: level premium")
     assert udfs.XA_LTC_PREMIUM(basis, 12_000, 65, 0.01) == pytest.approx(premium, rel=1e-12)
     for study in ("ltc-pricing", "ltc-valuation", "tontine"):
-        assert run_study(study, basis=basis).failures == []
+        assert workbooks.run_study(study, basis=basis).failures == []
     grids = {"active": sheet("Active by year, women"), "care": sheet("Care by year, women")}
-    assert run_study("biometric-trends", **grids).figures
+    assert workbooks.run_study("biometric-trends", **grids).figures
 
 
 def test_records_in_files_give_the_same_basis(tmp_path):
@@ -104,12 +108,12 @@ def test_records_in_files_give_the_same_basis(tmp_path):
     contributors.to_parquet(tmp_path / "active.parquet")
     annuitants.to_csv(tmp_path / "care.csv", index=False)
     files = {"contributors": tmp_path / "active.parquet", "annuitants": tmp_path / "care.csv"}
-    report = run_study(STUDY, **{name: str(path) for name, path in files.items()})
+    report = run_study(**{name: str(path) for name, path in files.items()})
     assert frame(report, "Basis, men").equals(frame(example_report(), "Basis, men"))
 
 
 def test_the_bootstrap_gives_limits_around_every_kind_of_result():
-    report = run_study(STUDY, **QUICK, replicates=20, active_mortality="first step")
+    report = run_study(**QUICK, replicates=20, active_mortality="first step")
     assert report.failures == []
     for table, header in [
         ("Intensities", "incidence"),
@@ -124,6 +128,7 @@ def test_the_bootstrap_gives_limits_around_every_kind_of_result():
         )
         assert lower < value < upper
     assert frame(report, "Laws")["All lives: chosen in replicates"].sum() == pytest.approx(2)
+    assert any("they hold about 86%, not 95%" in note for note in report.notes)
 
 
 def with_faults():
@@ -136,12 +141,13 @@ def test_bad_records_stop_the_run_or_are_listed():
     with pytest.raises(
         InputError, match=r"(?s)Contributors!D4: end_date.*Contributors!E8: cause is 9"
     ):
-        run_study(STUDY, contributors=with_faults())
-    report = run_study(STUDY, **QUICK, contributors=with_faults(), reject_bad="yes")
+        run_study(contributors=with_faults())
+    report = run_study(**QUICK, contributors=with_faults(), reject_bad="yes")
     rejected = frame(report, "Record list").query("outcome == 'rejected'")
     assert rejected.row.tolist() == [4, 8]
     assert rejected.reason.iloc[1].startswith("cause is 9")
-    assert "Rejected contributors: 2. Record list gives each one's fault." in report.notes
+    assert report.notes[0] == "Rejected contributors: 2. Record list gives each one's fault."
+    assert report.figure("Records rejected") == 2
 
 
 @pytest.mark.parametrize(
@@ -166,12 +172,12 @@ def test_bad_records_stop_the_run_or_are_listed():
 )
 def test_bad_inputs(changes, message):
     with pytest.raises(InputError, match=message):
-        run_study(STUDY, **changes)
+        run_study(**changes)
 
 
 def test_missing_annuitants_and_a_stale_date_of_extraction_are_warned_of():
     changes = {"annuitants": example.annuitants()[:300], "extraction_date": date(2010, 6, 30)}
-    report = run_study(STUDY, **QUICK, **changes)
+    report = run_study(**QUICK, **changes)
     assert "Observation ends on 2009-06-30." in report.notes
     for warning in ("enter care with no annuitant", "after the date of extraction"):
         assert any(warning in note for note in report.notes)
@@ -200,7 +206,7 @@ def test_the_audit_workbook_recalculates(tmp_path):
         ]
     ]
     cases.append(cases[0] | {"interest": 0.07, "age": 60})
-    cases = [case | FEWER_RECORDS for case in cases]
+    cases = [case | FEWER_RECORDS | {"replicates": 0} for case in cases]
     *audits, edited = recalculated_audits(STUDY, cases, tmp_path, [{"interest": 0.07, "age": 60}])
     for audit in audits:
         audit.assert_clean()

@@ -17,7 +17,7 @@ from xladdin.core.simulation import Chunk, chunks
 from xladdin.core.tasks import Mapper, in_turn
 from xladdin.errors import InputError, NumericError
 
-FEWEST_REPLICATES, MOST_REPLICATES = 20, 5_000
+FEWEST_REPLICATES, USUAL_REPLICATES, MOST_REPLICATES = 20, 200, 5_000
 LONGEST_CLAIM = 15
 
 

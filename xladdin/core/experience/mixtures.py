@@ -65,7 +65,7 @@ def fit_mixtures(
     for name in ranking.needed(MODELS, wanted, deaths):
         free = np.array(MODELS[name])
         smaller = [highest(tops[other] for other in names) for names in parents(name) if names]
-        starts = np.unique([top.point for top in smaller] or guesses, axis=0)
+        starts = list({top.point.tobytes(): top.point for top in smaller}.values()) or guesses
         # The search from each start runs on the likeness, and only its winner on every stay.
         found = highest(maximise(likeness, start, free, ROUGH) for start in starts).point
         start = highest([Maximum(found, likelihood.value(found), False), *smaller]).point

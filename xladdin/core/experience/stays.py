@@ -110,7 +110,7 @@ def fates(stays: Stays, window: Window) -> Ints:
 
 def observed(stays: Stays, window: Window) -> Stays:
     """The parts of the stays inside the window: entries are delayed, and late exits censored."""
-    stays = stays[fates(stays, window) < Fate.BEFORE]
+    stays = stays[np.flatnonzero(fates(stays, window) < Fate.BEFORE)]
     opens, seasoned, closes = _limits(stays, window)
     start = np.maximum(stays.start, np.maximum(opens, seasoned))
     return replace(stays, start=start).censored_at(closes)

@@ -7,7 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from xladdin.core.experience.bootstrap import FEWEST_REPLICATES, MOST_REPLICATES, Pricing
+from xladdin.core.experience.bootstrap import (
+    FEWEST_REPLICATES,
+    MOST_REPLICATES,
+    USUAL_REPLICATES,
+    Pricing,
+)
 from xladdin.core.experience.brass import reference_intensity
 from xladdin.core.experience.curves import LAWS
 from xladdin.core.experience.hazards import HAZARD_LAWS
@@ -135,8 +140,9 @@ class Inputs:
     )
     replicates: int = declared.number(
         "Bootstrap replicates",
-        0,
-        f"0 for no intervals, or {FEWEST_REPLICATES} or more. 200 is usual, and takes minutes.",
+        FEWEST_REPLICATES,
+        f"0 for no intervals. {FEWEST_REPLICATES} give a first look; {USUAL_REPLICATES} are usual, "
+        "and take minutes.",
         bounds=Bounds(0, MOST_REPLICATES, whole=True),
     )
     confidence: float = declared.number(

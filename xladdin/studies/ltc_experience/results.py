@@ -9,6 +9,7 @@ from xladdin.core.care.occupancy import probability
 from xladdin.core.care.product import Product
 from xladdin.core.care.valuation import valuation
 from xladdin.core.experience import exposure
+from xladdin.core.experience.bootstrap import USUAL_REPLICATES
 from xladdin.core.experience.curves import LAWS
 from xladdin.core.experience.mixtures import MODELS
 from xladdin.core.experience.ranking import contains
@@ -43,12 +44,18 @@ def run(inputs: Inputs) -> Report:
         listing,
     ]
     return Report(
-        [figure for group in groups for figure in _figures(inputs, group)],
+        [*_rejected(inputs), *(figure for group in groups for figure in _figures(inputs, group))],
         tables,
         [_accounted(groups, account), *(c for group in groups for c in _checks(inputs, group))],
         [*_notes(inputs), *(note for group in groups for note in _warnings(inputs, group))],
         detail=groups,
     )
+
+
+def _rejected(inputs: Inputs) -> Iterator[Figure]:
+    if inputs.reject_bad:
+        count = sum(int(database.records.bad.sum()) for database in inputs.databases.values())
+        yield Figure("Records rejected", count, COUNT)
 
 
 def _figures(inputs: Inputs, group: Group) -> Iterator[Figure]:
@@ -136,13 +143,20 @@ def _worst_step_down(group: Group) -> float:
 
 
 def _notes(inputs: Inputs) -> Iterator[str]:
-    if inputs.last_observed:
-        yield f"Observation ends on {inputs.last_observed}."
     for name, database in inputs.databases.items():
         if rejected := int(database.records.bad.sum()):
             yield f"Rejected {name}: {rejected:,}. Record list gives each one's fault."
         if late := inputs.events_after_extraction(database):
             yield f"{late:,} {name} have an event after the date of extraction. Is that date right?"
+    if inputs.last_observed:
+        yield f"Observation ends on {inputs.last_observed}."
+    if 0 < (count := inputs.replicates) < USUAL_REPLICATES:
+        # On average, this much of a distribution lies between two of a sample's percentiles.
+        held = inputs.confidence * (count - 1) / (count + 1)
+        yield (
+            f"Limits from {count} replicates are rough and too narrow: they hold about {held:.0%}, "
+            f"not {inputs.confidence:.0%}. Take {USUAL_REPLICATES} for a figure to sign."
+        )
     for sex in inputs.sexes:
         if example.is_reference(inputs.reference(sex)[1]):
             yield f"{LABELS[sex]}: the reference table is the template's illustrative one."

@@ -31,7 +31,7 @@ from xladdin.studies.ltc_valuation.inputs import Inputs
 STATES = ("active", "in care", "cover ended")
 ACTIVE, IN_CARE, ENDED = range(len(STATES))
 ON_CURVE = "Total reserve on the spot curve"
-ALL_VALUED = "No bad rows are missing from the totals, beyond those allowed"
+ALL_VALUED = "Every policy in the list is valued"
 WORTH = "Present value of net outgo"
 
 
