@@ -22,8 +22,10 @@ def five_states(name: str) -> Pool:
 
 
 def draw(pool: Pool) -> None:
-    """The multinomial moves alone. Each year's draws need the counts that the last one left."""
+    """The latent walks and the moves. Each year's moves need the counts that the last left."""
     generator = np.random.default_rng(1)
+    if pool.experience.steps.any():
+        generator.standard_normal((len(pool.ages), PATHS))
     members = np.tile(pool.members, (PATHS, 1))
     for probabilities in pool.experience.yearly[:-1]:
         members = np.einsum("pij->pj", generator.multinomial(members, probabilities)[..., :-1])
@@ -39,7 +41,7 @@ def measure() -> Iterator[Ratio]:
         pool = five_states(name)
         usual = partial(project, pool, PATHS, 1)
         work = f"pooled annuity, {name}, 10,000 paths"
-        yield compare(work, usual, "drawing its moves", partial(draw, pool), at_most=3, repeats=3)
+        yield compare(work, usual, "its random draws", partial(draw, pool), at_most=3, repeats=3)
     large = partial(project, pool, 10 * PATHS, 1)
     work = "pooled annuity, 100,000 paths"
     yield compare(work, large, "10,000 paths", usual, at_most=12, repeats=1)

@@ -7,6 +7,8 @@ import numpy as np
 
 from xladdin.core.care.table import CareTable
 
+LOG_OF_0 = -1e9
+
 
 def care_table_from(path):
     header, *rows = csv.reader(path.read_text().splitlines())
@@ -35,17 +37,22 @@ def every_outcome(probabilities):
     return lost[:, chances > 0], chances[chances > 0]
 
 
+def log_of_sum(left, right):
+    """np.logaddexp of finite logarithms, several times as fast."""
+    return np.maximum(left, right) + np.log(1 + np.exp(-np.minimum(np.abs(left - right), 50)))
+
+
 def conditional_mean_by_convolution(amounts, probabilities, total, members):
     """Shares of some members, from sums of positive terms in logarithms: slow, and exact."""
 
     def joined(logs, group):
         for amount, p in zip(amounts[group], probabilities[group], strict=True):
             stay = logs + np.log1p(-p)
-            stay[amount:] = np.logaddexp(stay[amount:], logs[:-amount] + np.log(p))
+            stay[amount:] = log_of_sum(stay[amount:], logs[:-amount] + np.log(p))
             logs = stay
         return logs
 
-    nobody = np.append(0.0, np.full(total, -np.inf))
+    nobody = np.append(0.0, np.full(total, LOG_OF_0))
     others = joined(nobody, np.setdiff1d(np.arange(len(amounts)), members))
     everyone = joined(others, list(members))[total]
     shares = []

@@ -17,6 +17,8 @@ def solve_counts(counts: Floats, right: Floats) -> Floats:
     solution = _eliminate(counts, right)
     has_lives = (counts.sum(axis=0) > 0).all(axis=0) & (counts.sum(axis=1) > 0).all(axis=0)
     hard = np.flatnonzero(np.isnan(solution[0]) & has_lives)
+    if not len(hard):
+        return solution
     matrices = np.moveaxis(counts[..., hard], -1, 0)
     # The determinant of whole numbers is a whole number.
     regular = np.abs(np.linalg.det(matrices)) > 0.5
