@@ -152,12 +152,14 @@ class Calc:
     def service(self, name):
         return self.context.ServiceManager.createInstanceWithContext(name, self.context)
 
-    def open(self, path=None):
+    def open(self, path=None, **options):
         """A file of the user's, or a new spreadsheet."""
         if path:
             self.user.own(self.user.own(path).parent)
         url = path.as_uri() if path else "private:factory/scalc"
-        return self.desktop.loadComponentFromURL(url, "_blank", 0, self.options(OnMainThread=True))
+        return self.desktop.loadComponentFromURL(
+            url, "_blank", 0, self.options(OnMainThread=True, **options)
+        )
 
     def options(self, **values):
         make = self.uno.getClass("com.sun.star.beans.PropertyValue")

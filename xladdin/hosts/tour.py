@@ -36,7 +36,7 @@ def tour_pages() -> list[Page]:
     pages: dict[str, Page] = {}
     for function in FUNCTIONS.values():
         if function.category not in pages:
-            pages[function.category] = Page(function.category, "result", widths=[*WIDTHS])
+            pages[function.category] = Page(function.category, "about", widths=[*WIDTHS])
             put_title(pages[function.category], function.category)
         _put_function(pages[function.category], function, ranges)
     order = sorted(pages, key=lambda name: (not name.startswith("Life"), name == "Help", name))

@@ -207,10 +207,12 @@ class TestBlanks:
         sheet = document.Sheets[0]
         document.NamedRanges.addNewByName("empty", "$'It''s'.$C$3", sheet["A1"].CellAddress, 0)
         sheet["B2"].Value = 0
+        sheet.Annotations.insertNew(sheet["A1"].CellAddress, "my comment")
         terms = ("B2", blank, "0")
         for row, term in enumerate(terms, start=1):
             enter(sheet, f"A{row}", f'=XA_ANNUITY("SULT";65;0.05;{term})')
         wait_for(lambda: sheet["A1:A3"].DataArray == ((0,), (AT_65,), (0,)))
+        assert sheet["A1"].Annotation.String == "my comment"
 
     def test_a_named_formula_is_mended_too(self, calc):
         document = calc.open()
@@ -257,8 +259,9 @@ class TestMovingBetweenPrograms:
         write_workbook(tmp_path / "mine.xlsx", [page], "Mine")
         return tmp_path / "mine.xlsx"
 
-    def test_excels_formulas_are_calculated_on_opening(self, calc, from_excel):
-        sheet = calc.open(from_excel).Sheets[0]
+    @pytest.mark.parametrize("read_only", [False, True])
+    def test_excels_formulas_are_calculated_on_opening(self, calc, from_excel, read_only):
+        sheet = calc.open(from_excel, ReadOnly=read_only).Sheets[0]
         assert sheet["A1:A4"].DataArray == ((AT_65,),) * 4
         assert sheet["B1:B2"].DataArray == ((AT_65,), (AT_80,))
         assert sheet["C1"].String == "XA_ANNUITY("

@@ -12,13 +12,12 @@ from udfs._registry import FUNCTIONS, Function
 from xladdin import studies
 from xladdin.hosts.buttons import BUTTONS
 from xladdin.hosts.calc import extension
-from xladdin.hosts.calc.extension import EVENTS, MENU, SERVICE
+from xladdin.hosts.calc.extension import EVENTS, HEARD, MENU, SERVICE
 from xladdin.hosts.saving import replacing
 
 IDENTIFIER = "org.xladdin.calc"
 PACKAGE = "xladdin_calc"
 SPREADSHEET = "com.sun.star.sheet.SpreadsheetDocument"
-HEARD = ("OnLoadFinished", "OnSaveDone", "OnSaveAsDone")
 MEDIA_TYPES = {
     ".idl": "uno-typelibrary;type=RDB",
     ".py": "uno-component;type=Python",

@@ -8,3 +8,13 @@ it imports nothing else of xladdin, except for type checking.
 SERVICE = "xladdin.Functions"
 MENU = "xladdin.Menu"
 EVENTS = "xladdin.Events"
+
+# Document events, and the method of `components.Session` that hears each.
+HEARD = {
+    "OnLoadFinished": "opened",
+    "OnSave": "saving",
+    "OnSaveAs": "saving",
+    "OnCopyTo": "saving",
+    "OnSaveDone": "saved",
+    "OnSaveAsDone": "saved",
+}

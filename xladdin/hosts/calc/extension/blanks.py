@@ -23,7 +23,6 @@ from .formulas import Formula, formulas, named_formulas, rewrite_calls
 from .syntax import references, widened
 
 ADDRESS = re.compile(r"(?:\$?(?P<sheet>.+)\.)?(?P<cell>\$?[A-Z]{1,3}\$?\d+)")
-PROGRESS_BAR = "private:resource/progressbar/progressbar"
 RETRY_SECONDS = 0.2
 
 
@@ -128,9 +127,8 @@ class Watch(unohelper.Base, XModifyListener):
         events.soon(self._context, self._look_again)
 
     def _look_again(self) -> None:
-        view = self._document.CurrentController
-        # To draw its progress bar, Calc handles events in the midst of a calculation.
-        if view and view.Frame.LayoutManager.isElementVisible(PROGRESS_BAR):
+        # While it loads a document, Calc may handle events in the midst of a calculation.
+        if self._document.CurrentController is None:
             threading.Timer(RETRY_SECONDS, self._look_again_soon).start()
         else:
             self.settle()

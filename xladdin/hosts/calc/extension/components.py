@@ -14,7 +14,7 @@ import uno
 import unohelper
 from com.sun.star.task import XJob, XJobExecutor
 
-from . import EVENTS, MENU, SERVICE, events
+from . import EVENTS, HEARD, MENU, SERVICE, events
 from .blanks import Watch
 from .channel import RemoteFault
 from .errors import as_nan
@@ -74,23 +74,32 @@ class Session:
         if has_formula(document):
             rewrite_calls(document, renamed)
             document.calculateAll()
-        if watch := self._watches.get(document.RuntimeUID):
-            watch.modified(None)  # Calc tells of no edit while it loads
-            watch.settle()
+        self._settle(document)
         if document.isModified() and not was_modified:
             document.setModified(False)
+
+    def saving(self, document: Any) -> None:
+        """Cells out of sight may not be calculated yet, and could not be mended in mid-save."""
+        if document.isAutomaticCalculationEnabled() and has_formula(document):
+            document.calculate()
+        self._settle(document)
 
     def saved(self, document: Any) -> None:
         path = Path(path_of(document) or "")
         if path.suffix.lower() in (".xlsx", ".xlsm") and has_formula(document):
             try:
                 translate(path)
-            except (OSError, BadZipFile) as error:
+            except (OSError, UnicodeError, BadZipFile) as error:
                 Window(self._context, document).tell(
                     f"The workbook is saved, but Excel will not know its XA_ functions ({error}). "
                     f"Save it with no password, close it, and run: xladdin translate {path.name}",
                     True,
                 )
+
+    def _settle(self, document: Any) -> None:
+        if watch := self._watches.get(document.RuntimeUID):
+            watch.modified(None)  # Calc tells of no edit while it loads
+            watch.settle()
 
     def _watch(self, document: Any) -> Watch:
         key = document.RuntimeUID
@@ -123,8 +132,7 @@ class Events(Component, XJob):
     def execute(self, arguments: Sequence[Any]) -> None:
         (environment,) = (each.Value for each in arguments if each.Name == "Environment")
         event = {each.Name: each.Value for each in environment}
-        is_save = event["EventName"].startswith("OnSave")
-        (self.session.saved if is_save else self.session.opened)(event["Model"])
+        getattr(self.session, HEARD[event["EventName"]])(event["Model"])
 
 
 def implementations(python: str, root: str, names: Sequence[str]) -> Any:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from .office import Editing, constant
+
+CALL = "XA_"
 
 
 class Formula(NamedTuple):
@@ -18,46 +21,70 @@ class Formula(NamedTuple):
     def cell(self) -> Any:
         return self.sheet.getCellByPosition(self.column, self.row)
 
-    def rewrite(self, text: str) -> None:
-        """Calc leaves an array on a protected sheet as it is."""
-        if text == self.text:
-            return
-        if not text.startswith("{"):
-            self.cell.setFormula(text)
-        elif self.cell.getFormula() == self.text:  # or another cell of the array came first
-            array = self.sheet.createCursorByRange(self.cell)
-            array.collapseToCurrentArray()
-            array.setArrayFormula(text[1:-1])
 
-
-def formulas(document: Any, holding: str = "XA_") -> Iterator[Formula]:
+def formulas(document: Any, holding: str = CALL) -> Iterator[Formula]:
     """Finding them makes Calc calculate nothing, so it is safe in the midst of a calculation."""
     for sheet in document.Sheets:
-        for area in sheet.queryContentCells(constant("sheet.CellFlags.FORMULA")):
-            corner = area.RangeAddress
-            for row, texts in enumerate(area.getFormulaArray(), corner.StartRow):
-                for column, text in enumerate(texts, corner.StartColumn):
-                    if holding.upper() in text.upper():
-                        yield Formula(sheet, row, column, text)
+        yield from _formulas_on(sheet, holding)
 
 
-def named_formulas(document: Any, holding: str = "XA_") -> list[Any]:
+def named_formulas(document: Any, holding: str = CALL) -> list[Any]:
     names = (name for scope in (document, *document.Sheets) for name in scope.NamedRanges)
     return [name for name in names if holding.upper() in name.Content.upper()]
 
 
-def has_formula(document: Any, holding: str = "XA_") -> bool:
+def has_formula(document: Any, holding: str = CALL) -> bool:
     return any(formulas(document, holding)) or bool(named_formulas(document, holding))
 
 
 def rewrite_calls(document: Any, change: Callable[[str], str]) -> None:
-    """Respell every XA_ formula. It makes no step for the user to undo."""
+    """Respell every XA_ formula, even in a read-only view. It makes no step to undo."""
     document.UndoManager.lock()
+    document.IsChangeReadOnlyEnabled = True
     try:
         with Editing(document):
             for name in named_formulas(document):
                 name.Content = change(name.Content)
-            for formula in list(formulas(document)):
-                formula.rewrite(change(formula.text))
+            for sheet in document.Sheets:
+                _rewrite_sheet(sheet, change)
     finally:
+        document.IsChangeReadOnlyEnabled = False
         document.UndoManager.unlock()
+
+
+def _formulas_on(sheet: Any, holding: str) -> Iterator[Formula]:
+    for area in sheet.queryContentCells(constant("sheet.CellFlags.FORMULA")):
+        corner = area.RangeAddress
+        for row, texts in enumerate(area.getFormulaArray(), corner.StartRow):
+            for column, text in enumerate(texts, corner.StartColumn):
+                if holding.upper() in text.upper():
+                    yield Formula(sheet, row, column, text)
+
+
+def _rewrite_sheet(sheet: Any, change: Callable[[str], str]) -> None:
+    """Down a column at a time, as cell by cell takes time that grows with the column's length."""
+    # Writing a range would delete these cells' comments.
+    commented = {(note.Position.Column, note.Position.Row) for note in sheet.Annotations}
+    texts = {}
+    for formula in list(_formulas_on(sheet, CALL)):
+        if (text := change(formula.text)) == formula.text:
+            continue
+        if text.startswith("{"):
+            _rewrite_array(formula, text)
+        elif (formula.column, formula.row) in commented or sheet.isProtected():
+            formula.cell.setFormula(text)
+        else:
+            texts[formula.column, formula.row] = text
+    runs = groupby(enumerate(sorted(texts)), lambda each: (each[1][0], each[1][1] - each[0]))
+    for _, run in runs:
+        cells = [cell for _, cell in run]
+        column = sheet.getCellRangeByPosition(*cells[0], *cells[-1])
+        column.setFormulaArray([[texts[cell]] for cell in cells])
+
+
+def _rewrite_array(formula: Formula, text: str) -> None:
+    """On a protected sheet, Calc leaves it as it is."""
+    if formula.cell.getFormula() == formula.text:  # or another cell of the array came first
+        array = formula.sheet.createCursorByRange(formula.cell)
+        array.collapseToCurrentArray()
+        array.setArrayFormula(text[1:-1])

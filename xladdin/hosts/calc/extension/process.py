@@ -69,7 +69,8 @@ class _Process:
     def __init__(self, command: list[str]) -> None:
         self._complaints = tempfile.TemporaryFile()  # noqa: SIM115
         self._popen = subprocess.Popen(
-            command,
+            # Under a locale that the system lacks, Calc's Python would take paths for ASCII.
+            [word.encode() for word in command] if os.name == "posix" else command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._complaints,
