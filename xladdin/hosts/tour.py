@@ -14,7 +14,7 @@ from xladdin.hosts.self_test import example_cells, example_result
 from xladdin.hosts.tables import FIRST_ROW, HEADER_ROW, put_title, shown_width
 from xladdin.hosts.xlsx.writing import write_workbook
 from xladdin.inputs.cells import Cell, Rows
-from xladdin.report.model import GENERAL, MONEY, PRECISE
+from xladdin.report.model import FACTOR, GENERAL, MONEY, PRECISE
 
 NAME = "A tour of xladdin's functions"
 HOW_TO_USE = (
@@ -137,4 +137,7 @@ def _style(cells: Sequence[Cell]) -> Style:
         return replace(RESULT, wrap=True)
     if all(number.is_integer() for number in numbers):
         return RESULT.formatted(GENERAL)
-    return RESULT.formatted(MONEY if max(map(abs, numbers)) >= 100 else PRECISE)
+    sizes = [abs(number) for number in numbers if abs(number) > 1e-6] or [0.0]
+    if max(sizes) < 100:
+        return RESULT.formatted(PRECISE)
+    return RESULT.formatted(MONEY if min(sizes) >= 1 else FACTOR)
