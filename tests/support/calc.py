@@ -72,7 +72,10 @@ class User:
             self.identity = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
             self.root = home / "l'été & co"
             self.python = _readable_environment(self.root)
-            self.own(home)
+            for path in (home, *home.rglob("*")):
+                # A link's permissions are those of a file that is not ours.
+                if not path.is_symlink() and (path.is_dir() or path.stat().st_nlink == 1):
+                    self.own(path)
 
     @property
     def uid(self):
@@ -108,10 +111,10 @@ def _readable_environment(folder):
 
 
 def _link_or_copy(source, target):
-    try:
-        os.link(source, target)
-    except OSError:
-        shutil.copy2(source, target)
+    if Path(source).stat().st_mode & stat.S_IROTH:
+        with suppress(OSError):
+            return os.link(source, target)
+    return shutil.copy2(source, target)
 
 
 @contextmanager

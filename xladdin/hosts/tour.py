@@ -23,7 +23,7 @@ HOW_TO_USE = (
 )
 MOST_ROWS, MOST_COLUMNS = 9, 8
 WIDTHS = (20.0, *[16.0] * (MOST_COLUMNS - 1))
-LINE = 125
+HINT = replace(NOTE, align="left", indent=1)
 RESULT = Style(fill="#E8EEF7", align="right")
 
 
@@ -49,12 +49,7 @@ class Ranges:
     def __init__(self) -> None:
         self.page = Page("Ranges", "input")
         self._known: list[tuple[Rows, str]] = []
-        put_title(
-            self.page,
-            "Ranges",
-            "The named ranges that the formulas read. Bases that are "
-            "not published ones are illustrative.",
-        )
+        put_title(self.page, "Ranges", "Illustrative data, which the formulas read by name.")
 
     def name(self, rows: Rows, words: str) -> str:
         for known, name in self._known:
@@ -85,10 +80,9 @@ def _contents_page(categories: Sequence[str]) -> Page:
 
 
 def _put_function(page: Page, function: Function, ranges: Ranges) -> None:
-    row = page.put(
-        2 + max(each.area.bottom for each in page.patches), 0, function.name, HEADING
-    ).top
-    row = _put_lines(page, row + 1, 0, function.summary, BODY)
+    top = 2 + max(patch.area.bottom for patch in page.patches)
+    page.put(top, 0, function.name, HEADING)
+    row = _put_lines(page, top + 1, 0, function.summary, BODY)
     references = []
     for argument, rows in zip_longest(function.arguments, example_cells(function)):
         page.put(row, 0, argument.name)
@@ -98,7 +92,7 @@ def _put_function(page: Page, function: Function, ranges: Ranges) -> None:
         else:
             cell = page.fill(row, 1, rows or [[None]], INPUT.aligned("right"))
             references.append(cell.address.replace("$", ""))
-        row = _put_lines(page, row, 2, argument.help, NOTE)
+        row = _put_lines(page, row, 2, argument.help, HINT)
     formula = f"={function.name}({','.join(references)})"
     page.put(row, 0, "formula")
     page.put(row, 1, formula.replace(",", ", "))
@@ -107,9 +101,7 @@ def _put_function(page: Page, function: Function, ranges: Ranges) -> None:
 
 def _put_lines(page: Page, row: int, column: int, text: str, style: Style) -> int:
     """Text that runs over the cells to its right. Gives the row after it."""
-    lines = textwrap.wrap(
-        text, LINE - 15 * column, initial_indent=" " * column, subsequent_indent=" " * column
-    )
+    lines = textwrap.wrap(text, int(sum(WIDTHS[column:])))
     return page.fill(row, column, [[line] for line in lines], style).bottom + 1
 
 
