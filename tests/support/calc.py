@@ -1,5 +1,6 @@
 """A real Calc with the extension installed in a private profile, reached over a named pipe."""
 
+import builtins
 import os
 import pickle
 import pwd
@@ -42,10 +43,12 @@ def import_uno():
     found = subprocess.run(asking, capture_output=True, text=True)
     need(found.returncode == 0, "python3-uno")
     sys.path.append(str(Path(found.stdout.strip()).parent))
+    usual_import = builtins.__import__  # which uno replaces, for all the other tests too
     try:
         import uno
     finally:
         sys.path.pop()
+        builtins.__import__ = usual_import
     return uno
 
 
