@@ -6,6 +6,8 @@ from tests.support.files import text_file, workbook_file
 from xladdin.errors import InputError, Place
 from xladdin.inputs.cells import Block, ErrorValue
 from xladdin.inputs.columns import Columns, named_values
+from xladdin.inputs.files import open_source
+from xladdin.inputs.grids import layer
 from xladdin.inputs.reading import noting
 from xladdin.inputs.values import PROBABILITY
 
@@ -158,3 +160,30 @@ def test_named_values():
     assert found == {"care_annuity": (12000, "Basis!C13")}
     with pytest.raises(InputError, match=r'(?s)B12: waiting is given twice.*"wating"'):
         named_values(sheet([["waiting", 1], ["waiting", 2], ["wating", 3]]), ["waiting"])
+
+
+@pytest.mark.parametrize(
+    "header", ["Kopfschaden in EUR", "Coût annuel (€)", "Jaarkosten", "cost €"]
+)
+def test_a_header_may_name_its_currency_and_its_year(header):
+    rows = [["age", header], ["---", "----"], [60, 5], ["(1 rows)"]]
+    assert Columns.find(Block(rows, "basis"), ["age", "cost"]).numbers("cost").tolist() == [5]
+
+
+@pytest.mark.parametrize("header", ["cost (monthly)", "Kosten [€/Monat]", "cost (per month)"])
+def test_monthly_figures_are_not_taken_for_yearly_ones(header):
+    with pytest.raises(InputError, match="for a year"):
+        Columns.find(Block([["age", header], [60, 5]], "basis"), ["age", "cost"]).numbers("cost")
+
+
+@pytest.mark.parametrize(("sex", "deaths"), [("female", 1), ("male", 2), ("both", 3)])
+@pytest.mark.parametrize("name", ["deaths", ""])
+def test_a_quantity_headed_only_by_its_sex(sex, deaths, name):
+    rows = [["Men and women"], ["Year", "Age", "Female", "Male", "Total"], [2021, 60, 1, 2, 3]]
+    assert layer(name)(Block(rows, "deaths", {"sex": sex})).values.tolist() == [[deaths]]
+
+
+def test_the_deaths_of_the_human_mortality_database(data):
+    deaths = layer("deaths")(open_source("hmd_Deaths_1x1.txt; sex=male", data / "user-files"))
+    assert deaths.values.shape == (111, 89)
+    assert (deaths.values[0, 0], deaths.values[-1, -1]) == (68438.11, 10)

@@ -31,13 +31,15 @@ SYNONYMS = {
     "duration": "durée, ancienneté, duur, dauer",
     "state": "status, état, statut, toestand, zustand",
     "count": "number, nombre, effectif, aantal, anzahl",
-    "benefit": "prestation, uitkering, leistung",
+    "benefit": "prestation, rente, uitkering, leistung",
+    "product": "produit, produkt",
     "amount": "montant, bedrag, betrag",
     "id": "policy, policy id, policy number, policy no, identifier, identifiant, police, "
-    "numéro de police, polis, polisnummer, vertrag, vertragsnummer",
+    "numéro de police, n° de police, n° police, polis, polisnummer, polisnr, vertrag, "
+    "vertragsnummer, vertragsnr",
     "birth_date": "date of birth, dob, birth, born, date de naissance, naissance, geboortedatum, "
     "geburtsdatum",
-    "start_date": "dos, date of start, start, date de début, begindatum, beginn",
+    "start_date": "dos, date of start, start, date de début, begindatum, startdatum, beginn",
     "end_date": "doe, date of end, end, exit date, date de fin, date de sortie, einddatum, ende",
     "cause": "coe, cause of end, cause of exit, exit cause, cause de sortie, oorzaak, ursache",
     "exit_age": "age at exit, âge à la sortie, eindleeftijd, austrittsalter",
@@ -47,8 +49,10 @@ SYNONYMS = {
 }
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_UNIT = re.compile(r"(?<=\S)[ ,]+((in|en)\b)?[ ,]*(eur|euros?|usd|gbp|chf|[€$£]|years)? *$")
 _FILLER = re.compile(
     r"\b(annual|yearly|assumed|assumptions?|rates?|probability|intensity|of|taux|de)\b"
+    r"|\b(annuel(le)?|jaarlijkse?|jahrliche[rs]?)\b|\b(jaar|jahres)(?=[a-z]{4})"
 )
 _PER = r"(?<![a-z])(?:per|pour|pro|je|par|op|auf|sur|p\.|[(\[] ?/) ?"
 _POWER = r"1((?:[ .,']?000|00?)(?:[ .,']?000)?)(?![.,]?\d)"
@@ -72,7 +76,7 @@ def stated_scale(text: str) -> float:
 def bare(header: str) -> str:
     """A header without its units and remarks in brackets."""
     text = _SCALE.sub(" ", _BRACKETS.sub(" ", normalise(header.replace("_", " "))))
-    return re.sub(r"[ ,]+(in|en)?[ ,]*(eur|euros?|usd|gbp|chf|[€$£]|years)?$", "", text + " ")
+    return _UNIT.sub("", text).strip(" ,")
 
 
 @lru_cache(maxsize=4096)

@@ -24,7 +24,8 @@ OVERLONG = (
 _SAMPLE, _MOST_NOTES = 10, 60
 _SEXES = ("male", "female", "both")
 _FOOTNOTE = re.compile(
-    r"(?i)[*#©]+ |[#©]\D|[-_=*`]{3}|\(?\d\) |(sources?|notes?|bron|quelle|stand|champ|n\.?b\.?) ?:"
+    r"(?i)[*#©]+ |[#©]\D|[-_=*`]{3}|\(?\d\) |\(\d+ rows"
+    r"|(sources?|notes?|bron|quelle|stand|champ|n\.?b\.?) ?:"
 )
 _PROSE = re.compile(r"\D+:( |$)|(\S+ ){3}")
 

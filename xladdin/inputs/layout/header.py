@@ -14,10 +14,13 @@ from xladdin.inputs.layout.labels import is_value, joined, sex_in, spread, witho
 from xladdin.inputs.layout.lines import in_cells
 from xladdin.inputs.layout.options import how_to_choose, picks
 from xladdin.inputs.reading import note
-from xladdin.inputs.words import key, listed
+from xladdin.inputs.words import BOTH_SEXES, SEXES, key, listed
 
 _LONGEST_HEADER = 200
-_UNIT = re.compile(r"(?i)[(\[].*[)\]]|(in |en )?(years?|ans|jaar|jahre|eur|euros?|usd|[€$£]|-)")
+_UNIT = re.compile(r"(?i)[(\[].*[)\]]|(in |en )?(years?|ans|jaar|jahre|eur|euros?|usd|[€$£]|-+)")
+
+# A sheet, the row of its header, and the header's cells.
+_Table = tuple[Block, int, Sequence[Cell]]
 
 
 @dataclass(frozen=True)
@@ -104,12 +107,16 @@ def _of_one_sex(row: Sequence[Cell], above: Sequence[Cell], sex: str) -> list[Ce
     if len({sex_in(group, initials=True) for group in groups} - {""}) < 2:
         groups = [""] * len(row)
     cells: list[Cell] = []
+    # "Total" is a sex only beside the others, as in `age | male | female | total`.
+    is_by_sex = any(_sex_alone(cell) in ("male", "female") for cell in row)
     for cell, group in zip(row, groups, strict=True):
         own = sex_in(to_text(cell), initials=True).replace("both", "")
+        own = own or (_sex_alone(cell) if is_by_sex else "")
         if (own or sex_in(group, initials=True) or sex) != sex:
             cells.append(None)
         else:
-            cells.append((without_sex(to_text(cell)).strip("_ ") or group) if own else cell)
+            rest = "" if _sex_alone(cell) else without_sex(to_text(cell)).strip("_ ")
+            cells.append((rest or group or cell) if own else cell)
     # One column of ages may serve both sexes from under the label of the first.
     if not matches(cells, ["age"]):
         for at in matches(row, ["age"]).get("age", [])[:1]:
@@ -117,7 +124,13 @@ def _of_one_sex(row: Sequence[Cell], above: Sequence[Cell], sex: str) -> list[Ce
     return cells
 
 
-def _headers_in(sheet: Block, names: Sequence[str]) -> tuple[Block, int, Sequence[Cell]] | None:
+def _sex_alone(cell: Cell) -> str:
+    """The sex, if a header says nothing else."""
+    word = key(to_text(cell))
+    return SEXES.get(word) or BOTH_SEXES.get(word, "")
+
+
+def _headers_in(sheet: Block, names: Sequence[str]) -> _Table | None:
     for at, cells in _candidates(sheet):
         if len(matches(cells, names)) == len(names):
             return sheet, at, cells
@@ -140,6 +153,7 @@ def header_rows(block: Block, names: Sequence[str]) -> Iterator[Sequence[Cell]]:
 
 def find_header(block: Block, required: Sequence[str], optional: Sequence[str]) -> Header:
     tables = [table for sheet in block.sheets if (table := _headers_in(sheet, required))]
+    tables = tables or list(_headed_by_sex(block, required))
     if not tables:
         raise _no_header(block, required)
     for name, wanted in picks(block).items():
@@ -153,6 +167,18 @@ def find_header(block: Block, required: Sequence[str], optional: Sequence[str]) 
     _refuse_twins(header, found)
     _refuse_misspellings(header, [name for name in optional if name not in found])
     return header
+
+
+def _headed_by_sex(block: Block, names: Sequence[str]) -> Iterator[_Table]:
+    """Tables of one quantity by age, whose column is headed by nothing but the chosen sex."""
+    axes = [name for name in names if name in ("age", "year")]
+    wanted = [name for name in names if name not in axes]
+    if not axes or len(wanted) != 1 or "sex" not in picks(block):
+        return
+    for sheet, row, cells in filter(None, (_headers_in(sheet, axes) for sheet in block.sheets)):
+        if sum(bool(_sex_alone(cell)) for cell in cells) == 1:
+            note(f"{sheet.title}: the column for sex {picks(block)['sex']} is read as {wanted[0]}")
+            yield sheet, row, [wanted[0] if _sex_alone(cell) else cell for cell in cells]
 
 
 def stated(sheet: Block, header_row: int, name: str) -> str:

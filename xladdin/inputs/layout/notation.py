@@ -15,6 +15,10 @@ _MULTIPLIED = re.compile(
     r"thousands|milliers|duizenden|\btausend|\btsd\b|million|miljoen|\bmio\b|\bmln\b"
     r"|\b[kmt] ?(eur\b|[€$£])|[€$£] ?[km]\b|(?<![\d.,] )(?<![\d.,])'?000s?\b|\b(x|in) ?1[ .,]?000\b"
 )
+_NOT_YEARS = re.compile(
+    r"[(\[]\D*\b(months?|monthly|mois|mensuel(le)?|maand(en|elijks)?|monat(en?|lich)?"
+    r"|quarterly|weeks?|weekly|days|jours|dagen|tagen?)[)\]]"
+)
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ def scale_of(label: str, cells: Iterable[Cell], where: Where) -> float:
     """What a column's numbers are to be divided by, as its header says."""
     if _MULTIPLIED.search(normalise(label)) and stated_scale(label) == 1:
         raise InputError(f"{shown(label)} is in thousands or millions; give it in units", where)
+    if _NOT_YEARS.search(normalise(label)):
+        raise InputError(f"{shown(label)} is not in years or for a year; convert it", where)
     scale = stated_scale(label)
     numbers = [abs(cell) for cell in cells if isinstance(cell, float | int)] if scale == 100 else []
     # A cell that shows 5% holds 0.05, and its format is not to be seen from here.
