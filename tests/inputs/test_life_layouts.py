@@ -81,6 +81,7 @@ LAYOUTS = [
     "unit,sex,age,geo\\time\t2020 \t2021  | PROBDEATH,M,Y60,BE\t: \t0.1  | "
     "PROBDEATH,F,Y60,BE\t: \t0.004 ep | PROBDEATH,F,Y61,BE\t: \t0.005  | "
     "PROBDEATH,F,Y62,BE\t: c\t0.008 p",
+    "indicator,unit,age,value | qx,per mille,60,4 | qx,per mille,61,5 | qx,per mille,62,8",
     "a;b;value;code;label"
     + "".join(
         f" | {sex};{age} Jahre;{value};{code};{label}"
@@ -159,6 +160,12 @@ def test_survivors_settle_their_own_thousands_separator(tmp_path):
 def test_a_title_does_not_scale_rates_that_are_plainly_decimals(tmp_path):
     text = lines("Life table per 100,000 born | age,qx | 98,0.3 | 99,0.4 | 100,1")
     assert rates(text_file(tmp_path, text)) == (98, [0.3, 0.4, 1])
+
+
+@pytest.mark.parametrize(("indicator", "qx"), [("DEATHRATE", 0.4), ("PROBDEATH", 0.5)])
+def test_a_column_of_one_label_says_what_the_values_are(indicator, qx):
+    rows = [["indicator", "geo", "age", "value"], *([indicator, "MX", x, 0.5] for x in (98, 99))]
+    assert rates(Block(rows, "table", {"geo": "MX"})) == (98, [qx, qx])
 
 
 def test_cells_formatted_as_percent_are_not_divided_again():

@@ -2,17 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from xladdin.errors import InputError
 from xladdin.inputs.cells import Block, Cell, is_blank, to_text
-from xladdin.inputs.headers import likeness
-from xladdin.inputs.layout.labels import is_value, spelling, words_of, year_in
+from xladdin.inputs.headers import likeness, stated_scale
+from xladdin.inputs.layout.labels import is_value, is_value_header, spelling, words_of, year_in
 from xladdin.inputs.layout.options import picks
 from xladdin.inputs.life_layouts.measures import OTHER, measure_in
 from xladdin.inputs.life_layouts.runs import Run
 from xladdin.inputs.numerals import is_number
 from xladdin.inputs.words import BOTH_SEXES, SEXES, key, listed
 
+_MOST_MEASURES = 50
 _YEAR_HEADERS = ("year", "period", "periode", "perioden", "refdate", "time", "timeperiod", "zeit")
 
 
@@ -34,42 +37,69 @@ def groups_of(
     return list(keys), [(dict(shared), rows) for shared, rows in groups.items()]
 
 
+@dataclass(frozen=True)
+class _Column:
+    """A column that may tell tables apart. `is_asked` if the user chooses by it."""
+
+    at: int
+    name: str
+    cells: Sequence[Cell]
+    labels: Collection[str]
+    is_asked: bool
+
+    @cached_property
+    def measures(self) -> int:
+        """How many of a life table's measures its labels name. MX alone is Mexico."""
+        if len(self.labels) > _MOST_MEASURES:
+            return 0
+        named = {label for label in self.labels if measure_in(label) not in ("", OTHER)}
+        return 0 if named == {"MX"} else len(named)
+
+
 def _keys(
     sheet: Block, run: Run, rows: Sequence[int], headers: Mapping[int, str]
 ) -> dict[int, tuple[str, list[str]]]:
     """The name and values of sex, year and the columns chosen by; of others, while ages repeat."""
     seen: list[tuple[Cell, ...]] = [(sheet.cell(row, run.column),) for row in rows]
-    columns = {
-        at: _filled_down([sheet.cell(row, at) for row in rows])
-        for at, header in headers.items()
-        if measure_in(header) in ("", OTHER)
-    }
-    labels = {at: _labels(cells) for at, cells in columns.items()}
-    names = {at: _key_name(headers[at], found) for at, found in labels.items() if found}
-    chosen = {key(name): name for name in picks(sheet)}
-
-    def rank(at: int) -> tuple[bool, ...]:
-        """Of columns that say the same, the one in the plainest words serves."""
-        is_asked = names[at] in ("sex", "year") or key(headers[at]) in chosen
-        measures = {measure_in(label) for label in labels[at]}
-        return not is_asked, not measures - {"", OTHER}, any(map(is_number, labels[at]))
-
-    keys: dict[int, tuple[str, list[str]]] = {}
-    for at in sorted(names, key=rank):
-        name, cells = chosen.get(key(headers[at]), names[at]), columns[at]
-        finer = [(*before, cell) for before, cell in zip(seen, cells, strict=True)]
-        if name == "year":  # years that rise with age are those of one cohort
-            is_key = len(labels[at]) < max(len(cells), 2)
+    has_values = any(map(is_value_header, headers.values()))
+    keys = []
+    for column in _candidates(sheet, rows, headers):
+        if column.name == "year":  # years that rise with age are those of one cohort
+            is_key = len(column.labels) < max(len(rows), 2)
+        elif has_values and len(column.labels) == 1:  # it may say what the values are
+            is_key = bool(column.measures) or stated_scale(min(column.labels)) != 1
         else:
-            is_key = name in ("sex", *chosen.values()) or _splits(seen, finer, labels[at])
-        if is_key:
-            spellings = {cell: spelling(name, cell) for cell in set(cells)}
-            keys[at], seen = (name, [spellings[cell] for cell in cells]), finer
-    return keys
+            is_key = _splits(seen, column)
+        if is_key or column.is_asked or column.name == "sex":
+            keys.append(column)
+            seen = [(*before, cell) for before, cell in zip(seen, column.cells, strict=True)]
+    # The first key that names a measure is believed.
+    keys.sort(key=lambda column: (-column.measures, -column.at if column.measures else 0))
+    return {column.at: (column.name, _spellings(column)) for column in keys}
 
 
-def _labels(cells: Sequence[Cell]) -> set[str]:
-    return {to_text(cell) for cell in set(cells)} - {""}
+def _candidates(sheet: Block, rows: Sequence[int], headers: Mapping[int, str]) -> list[_Column]:
+    """Of columns that say the same, the one in the plainest words comes first."""
+    asked = {key(name): name for name in picks(sheet) if name not in ("sex", "year")}
+    columns = []
+    for at, header in headers.items():
+        if measure_in(header) not in ("", OTHER) or is_value_header(header):
+            continue
+        cells = _filled_down([sheet.cell(row, at) for row in rows])
+        if labels := {to_text(cell) for cell in set(cells)} - {""}:
+            name = asked.get(key(header)) or _key_name(header, labels)
+            columns.append(_Column(at, name, cells, labels, key(header) in asked))
+
+    def rank(column: _Column) -> tuple[bool, ...]:
+        is_sure = column.is_asked or column.name in ("sex", "year")
+        return not is_sure, not column.measures, any(map(is_number, column.labels))
+
+    return sorted(columns, key=rank)
+
+
+def _spellings(column: _Column) -> list[str]:
+    spellings = {cell: spelling(column.name, cell) for cell in set(column.cells)}
+    return [spellings[cell] for cell in column.cells]
 
 
 def _key_name(header: str, labels: Collection[str]) -> str:
@@ -85,19 +115,21 @@ def _key_name(header: str, labels: Collection[str]) -> str:
 
 def _are_sexes(labels: Collection[str]) -> bool:
     """A lone initial may be a flag, and "total" that of anything."""
-    words = {key(label) for label in labels} - set(BOTH_SEXES)
+    words = {key(label) for label in labels} - set(BOTH_SEXES) if len(labels) < 9 else set()
     if not words or not words <= set(SEXES):
         return False
     return len({SEXES[word] for word in words}) == 2 or min(map(len, words)) > 3
 
 
-def _splits(seen: Sequence[object], finer: Sequence[object], labels: Collection[str]) -> bool:
+def _splits(seen: Sequence[object], column: _Column) -> bool:
     """Whether ages still repeat, and a column of labels or codes tells their rows apart."""
-    before = len(set(seen))
-    if before >= 0.8 * len(seen) or len(set(finer)) <= 1.2 * before:
+    are_codes = all(map(str.isdecimal, column.labels)) and 5 * len(column.labels) <= len(seen)
+    if not are_codes and any(map(is_number, column.labels)):
         return False
-    are_codes = all(label.isdecimal() for label in labels) and 5 * len(labels) <= len(seen)
-    return are_codes or not any(map(is_number, labels))
+    before = len(set(seen))
+    return (
+        before < 0.8 * len(seen) and len(set(zip(seen, column.cells, strict=True))) > 1.2 * before
+    )
 
 
 def _filled_down(cells: list[Cell]) -> list[Cell]:
