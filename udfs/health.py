@@ -126,7 +126,7 @@ def XA_PORTFOLIO_INDEX(
     new_business: Annotated[Floats, parsers.series(NON_NEGATIVE)] | None = None,
     past_years: Annotated[int, parsers.whole(health.PAST_YEARS)] = 0,
     past_inflation: Rate | None = None,
-    years: Annotated[int, parsers.whole(health.POLICY_YEAR)] = 65,
+    horizon: Annotated[int, parsers.whole(health.POLICY_YEAR)] = 65,
 ) -> dict[str, Floats]:
     """One factor for an open portfolio: year, in_force, index_factor, increase, premium_index.
 
@@ -143,14 +143,16 @@ def XA_PORTFOLIO_INDEX(
             the last holds for good. Blank: 1.
         past_years: Years before year 0 at which the portfolio opened. Blank: 0.
         past_inflation: Inflation in those years.
-        years: Most years to show. Blank: 65.
+        horizon: Most years to show. Blank: 65.
     """
     if past_years and past_inflation is None:
         raise InputError("past years need their inflation", "past_inflation")
     pricing = Pricing(basis, interest, assumed_inflation)
     multiples = floats([1]) if new_business is None else new_business
     history = past_years, past_inflation or 0.0
-    return _columns(common_index(pricing, entrants, observed_inflation, years, multiples, *history))
+    return _columns(
+        common_index(pricing, entrants, observed_inflation, horizon, multiples, *history)
+    )
 
 
 def _columns(index: CommonIndex) -> dict[str, Any]:

@@ -73,7 +73,7 @@ def XA_COHORT_TABLE(
     birth_year: Year,
     improvement: Annotated[derived.Surface, life.read_improvement] | None = None,
     base_year: Year | None = None,
-    years: life.GridYears | None = None,
+    year_kind: life.YearKind | None = None,
 ) -> Rows:
     """The life table of those born in one year, as age, qx.
 
@@ -87,10 +87,10 @@ def XA_COHORT_TABLE(
         improvement: Yearly fall in mortality of a base table: a rate, a range age | improvement,
             a grid by age and year, or a name such as "soa:2583".
         base_year: Calendar year of the base table.
-        years: What heads a grid's columns: "calendar" years or years of "birth". Blank: calendar
-            for qx; a grid of lx must say.
+        year_kind: What heads a grid's columns: "calendar" years or years of "birth". Blank:
+            calendar for qx; a grid of lx must say.
     """
-    return life.table_rows(life.cohort_table(table, birth_year, improvement, base_year, years))
+    return life.table_rows(life.cohort_table(table, birth_year, improvement, base_year, year_kind))
 
 
 @worksheet_function("Life tables", example=lambda: ("SULT", 0.9, -2))

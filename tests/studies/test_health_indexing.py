@@ -75,6 +75,12 @@ def test_less_inflation_than_assumed_runs_and_warns_of_a_negative_premium():
     assert report.failures == []
 
 
+def test_a_factor_that_equals_the_cap_is_not_above_it():
+    flat = [["age", "mortality", "cost"], ["20-110", 0.05, 400]]
+    report = run_study(STUDY, basis=flat, cap=1, **ALONE)
+    assert report.figure("Years with the exact factor above the cap") == 0
+
+
 def test_a_contract_at_the_ultimate_age_pays_one_years_cost():
     report = run_study(STUDY, entry_age=110, **ALONE)
     assert report.figure("Premium at issue") == report.table("Tariff")["Cost"].values[-1]

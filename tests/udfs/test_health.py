@@ -175,7 +175,7 @@ def test_the_common_factor_follows_each_contract(business, past):
 
 
 def test_a_stable_portfolios_factor_settles():
-    found = udfs.XA_PORTFOLIO_INDEX(BASIS, young_entrants(), 0.01, 0.02, years=150)
+    found = udfs.XA_PORTFOLIO_INDEX(BASIS, young_entrants(), 0.01, 0.02, horizon=150)
     factors = columns(found)["index_factor"]
     assert factors[-1] == approx(factors[-20], abs=1e-3)
 

@@ -121,14 +121,16 @@ def test_a_cohort_runs_along_the_diagonal_of_calendar_years():
         [62, 0.5, 0.6, 0.7],
     ]
     assert rates(udfs.XA_COHORT_TABLE(grid, 1960)) == {60: 0.1, 61: 0.22, 62: 1}
-    assert rates(udfs.XA_COHORT_TABLE(grid, 2021, years="birth")) == {60: 0.2, 61: 0.22, 62: 1}
+    assert rates(udfs.XA_COHORT_TABLE(grid, 2021, year_kind="birth")) == {60: 0.2, 61: 0.22, 62: 1}
 
 
 def test_a_grid_of_survivors_must_say_what_its_years_are_and_may_be_a_fragment():
     grid = [["age", 2020, 2021], [60, 1000, 1000], [61, 990, 980], [62, 891, 931]]
-    assert rates(udfs.XA_COHORT_TABLE(grid, 1960, years="calendar")) == approx({60: 0.01, 61: 0.05})
-    assert rates(udfs.XA_COHORT_TABLE(grid, 2020, years="birth")) == approx({60: 0.01, 61: 0.1})
-    with pytest.raises(InputError, match="years: the grid holds survivors"):
+    assert rates(udfs.XA_COHORT_TABLE(grid, 1960, year_kind="calendar")) == approx(
+        {60: 0.01, 61: 0.05}
+    )
+    assert rates(udfs.XA_COHORT_TABLE(grid, 2020, year_kind="birth")) == approx({60: 0.01, 61: 0.1})
+    with pytest.raises(InputError, match="year_kind: the grid holds survivors"):
         udfs.XA_COHORT_TABLE(grid, 2020)
 
 

@@ -38,7 +38,7 @@ from xladdin.inputs.values import (
 )
 from xladdin.inputs.xtbml import Mortality
 
-GridYears = Literal["calendar", "birth"]
+YearKind = Literal["calendar", "birth"]
 
 MULTIPLE = Bounds(0, 20, "a multiple lies between 0% and 2000%: type 90% or 0.9, not 90")
 AGE_SHIFT = Bounds(-30, 30, whole=True)
@@ -119,17 +119,17 @@ def cohort_table(
     birth_year: int,
     improvement: Surface | None,
     base_year: int | None,
-    years: GridYears | None = None,
+    year_kind: YearKind | None = None,
     selection_age: int | None = None,
 ) -> LifeTable:
-    """`years` says what heads the columns of a generational table."""
+    """`year_kind` says what heads the columns of a generational table."""
     if isinstance(mortality, GenerationalTable):
         if improvement is not None or selection_age is not None:
             raise InputError("a generational table takes no improvement and no selection", "table")
-        if years is None and mortality.by_birth is None:
+        if year_kind is None and mortality.by_birth is None:
             message = 'the grid holds survivors; say whether its years are "calendar" or "birth"'
-            raise InputError(message, "years")
-        by_birth = mortality.by_birth or years == "birth"
+            raise InputError(message, "year_kind")
+        by_birth = mortality.by_birth or year_kind == "birth"
         return GenerationalTable(mortality.rates, by_birth).born_in(birth_year)
     if improvement is None:
         message = "a year of birth needs an improvement scale, or a generational table"

@@ -103,7 +103,7 @@ class Inputs:
         bounds=YEAR,
         optional=True,
     )
-    years: life.GridYears | None = declared.choice(
+    year_kind: life.YearKind | None = declared.choice(
         "Years of the grid",
         None,
         "What heads a generational table's columns: calendar, or birth. Blank: calendar for qx; "
@@ -153,7 +153,7 @@ class Inputs:
     def base_table(self) -> LifeTable:
         """The table before its loading and age shift."""
         if self.birth_year is not None:
-            cohort = self.birth_year, self.improvement, self.base_year, self.years
+            cohort = self.birth_year, self.improvement, self.base_year, self.year_kind
             return life.cohort_table(self.table, *cohort, self.selection_age)
         if self.improvement is not None:
             raise InputError("an improvement scale needs a year of birth", "birth_year")

@@ -15,13 +15,13 @@ def tables(inputs: Inputs) -> list[Table]:
     if not mixes:
         return []
     pricing, observed = inputs.pricing, inputs.observed
-    growing = np.linspace(1, inputs.business_growth, inputs.past_years + inputs.portfolio_years + 1)
+    growing = np.linspace(1, inputs.business_growth, inputs.past_years + inputs.horizon + 1)
     scenarios = {"stable": np.ones(1), "growing": growing, "shrinking": growing[::-1]}
     history = inputs.past_years, inputs.past_inflation
     cohorts = {name: cohort_index(pricing, mix, observed) for name, mix in mixes.items()}
     portfolios = {
         f"{name}, {scenario}": common_index(
-            pricing, mix, observed, inputs.portfolio_years, business, *history
+            pricing, mix, observed, inputs.horizon, business, *history
         )
         for name, mix in mixes.items()
         for scenario, business in scenarios.items()

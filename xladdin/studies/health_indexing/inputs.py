@@ -100,7 +100,7 @@ class Inputs:
         bounds=health.SHARE,
         number_format="0.0%",
     )
-    horizon: int = declared.number(
+    summary_year: int = declared.number(
         "Year for the summary",
         10,
         "Its premiums and reserve are headline figures.",
@@ -177,7 +177,7 @@ class Inputs:
         bounds=health.PAST_YEARS,
     )
     past_inflation: float = declared.rate("Past inflation", 0.02, "In those years.")
-    portfolio_years: int = declared.number(
+    horizon: int = declared.number(
         "Years of the portfolio",
         65,
         "Projected after year 0.",

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from xladdin.core.arrays import Bools
 from xladdin.core.health.basis import Tariff
 from xladdin.core.health.contract import Contract, Premiums, Prices, project
 from xladdin.core.health.joining import CostCurve
@@ -24,6 +25,8 @@ from xladdin.studies.health_indexing.inputs import Inputs
 
 # Below this weight, dividing the fund among the contracts left only magnifies rounding.
 FEW_LEFT = 1e-9
+# A factor this near the cap differs from it by rounding alone.
+TIE = 1e-10
 
 
 def run(inputs: Inputs) -> Report:
@@ -44,7 +47,7 @@ def run(inputs: Inputs) -> Report:
 def _figures(
     inputs: Inputs, contract: Contract, exact: Premiums, rules: dict[str, Premiums]
 ) -> list[Figure]:
-    year = min(inputs.horizon, len(contract.ages) - 1)
+    year = min(inputs.summary_year, len(contract.ages) - 1)
     then = f"in year {year}"
     return [
         Figure("Premium at issue", exact.premium[0], MONEY, "a year"),
@@ -55,9 +58,7 @@ def _figures(
         ),
         Figure("Reserve", contract.prospective_reserve(exact.premium)[year], MONEY, then),
         Figure("Highest exact factor", exact.factor.max(initial=0), FACTOR),
-        Figure(
-            "Years with the exact factor above the cap", (exact.factor > inputs.cap).sum(), WHOLE
-        ),
+        Figure("Years with the exact factor above the cap", _above_cap(inputs, exact).sum(), WHOLE),
         *(
             Figure(
                 f"Final surplus at {name}",
@@ -68,6 +69,10 @@ def _figures(
             for name, rule in rules.items()
         ),
     ]
+
+
+def _above_cap(inputs: Inputs, exact: Premiums) -> Bools:
+    return exact.factor > inputs.cap + TIE
 
 
 def _years(contract: Contract) -> list[Column]:
@@ -93,7 +98,7 @@ def _premiums(
         ("Increase at the cap", capped.increase, PERCENT),
         ("Exact factor", exact.factor, FACTOR),
         ("Cap", capped.factor, DECIMAL),
-        ("Above the cap", np.where(exact.factor > inputs.cap, "yes", "no"), "General"),
+        ("Above the cap", np.where(_above_cap(inputs, exact), "yes", "no"), "General"),
     ]
     later = [Column(header, [None, *values], look) for header, values, look in from_year_one]
     return Table(
@@ -178,7 +183,7 @@ def _checks(inputs: Inputs, contract: Contract, exact: Premiums) -> list[Check]:
 
 def _notes(inputs: Inputs, contract: Contract, exact: Premiums) -> list[str]:
     basis, notes = inputs.pricing.basis, []
-    above = np.flatnonzero(exact.factor > inputs.cap) + 1
+    above = np.flatnonzero(_above_cap(inputs, exact)) + 1
     if above.size:
         runs = np.split(above, np.flatnonzero(np.diff(above) > 1) + 1)
         spans = ", ".join(f"{run[0]} to {run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)

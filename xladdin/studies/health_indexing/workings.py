@@ -12,6 +12,7 @@ from xladdin.report.model import DECIMAL, FACTOR, MONEY, PERCENT, WHOLE, Report
 from xladdin.report.workings import Workings
 from xladdin.studies._discounting import discount_column
 from xladdin.studies.health_indexing.inputs import Inputs
+from xladdin.studies.health_indexing.results import TIE
 
 
 def workings(inputs: Inputs, report: Report) -> Workings:
@@ -204,10 +205,12 @@ def _reconcile(w: Workings, report: Report) -> None:
     w.value(
         "summary_row",
         "Row of the summary's year",
-        'MIN({horizon}+1,COUNTIF({rates.weight},">0"))',
+        'MIN({summary_year}+1,COUNTIF({rates.weight},">0"))',
         "",
         WHOLE,
     )
+    w.constant("tie", "A factor this near the cap is not above it", TIE)
+    above = "SUMPRODUCT(({premiums.factor}>{cap}+{tie})*1)"
     formulas = {
         "Premium at issue": "INDEX({premiums.premium},1)",
         "Exact premium": "INDEX({premiums.premium},{summary_row})",
@@ -215,7 +218,7 @@ def _reconcile(w: Workings, report: Report) -> None:
         "Premium at 1.0": "INDEX({premiums.plain},{summary_row})",
         "Reserve": "INDEX({premiums.reserve},{summary_row})",
         "Highest exact factor": "MAX({premiums.factor})",
-        "Years with the exact factor above the cap": "SUMPRODUCT(({premiums.factor}>{cap})*1)",
+        "Years with the exact factor above the cap": above,
         "Final surplus at the cap": "SUM({premiums.capped_gain})",
         "Final surplus at 1.0": "SUM({premiums.plain_gain})",
     }
