@@ -14,9 +14,9 @@ from xladdin.core.fitting.forecast import LONGEST_HORIZON
 from xladdin.core.fitting.grid import Grid
 from xladdin.core.fitting.smoothing import Smoothing
 from xladdin.errors import InputError
-from xladdin.inputs import grids, parsers
+from xladdin.inputs import grids, layers, parsers
 from xladdin.inputs.cells import Block, Cell, Rows
-from xladdin.inputs.grids import Layer
+from xladdin.inputs.layers import Layer
 from xladdin.inputs.numerals import is_number
 from xladdin.inputs.values import ANY, POSITIVE, Bounds
 
@@ -50,8 +50,8 @@ def _deaths_and_exposures() -> tuple[Rows, Rows]:
     grid = examples.population()
     grid = grid.at_ages(np.isin(grid.ages.first, range(80, 101))).in_years(slice(-8, None))
     return (
-        grids.grid_rows(grid.ages, grid.years, grid.totals.round()),
-        grids.grid_rows(grid.ages, grid.years, grid.weights),
+        layers.grid_rows(grid.ages, grid.years, grid.totals.round()),
+        layers.grid_rows(grid.ages, grid.years, grid.weights),
     )
 
 
@@ -132,7 +132,7 @@ def XA_BILINEAR_FORECAST(
     grid = _grid(values, exposures, bilinear.FAMILIES[model])
     found = costs.project(grid, costs.Method(model, smoothing, jump_off == "observed"), horizon)
     found.require_positive()
-    return grids.grid_rows(grid.ages, found.index.years, found.projected)
+    return layers.grid_rows(grid.ages, found.index.years, found.projected)
 
 
 @worksheet_function("Fitting", example=lambda: (*_deaths_and_exposures(), 5))
@@ -141,7 +141,8 @@ def XA_PROJECTED_TABLE(
 ) -> Rows:
     """Lee-Carter death probabilities, fitted and then projected, as a grid for XA_COHORT_TABLE.
 
-    Each is 1 - exp(-rate), and kappa goes on with its drift.
+    Each is 1 - exp(-rate), and kappa goes on with its drift. Across a gap in the years it
+    runs straight.
 
     Args:
         deaths: Deaths, with single ages down the first column and years across the first row.
@@ -149,11 +150,11 @@ def XA_PROJECTED_TABLE(
         horizon: Years to project. Blank: 50.
         smoothing: Penalty on beta, as in XA_BILINEAR_FIT. Blank: none.
     """
-    grid = grids.rates(deaths, exposures, "deaths")
+    grid = layers.death_rates(deaths, exposures)
     grid.ages.require_single("deaths")
     found = costs.project(grid, costs.Method("poisson", smoothing), horizon)
-    rates = death_probability(np.hstack([found.fitted, found.projected]))
-    return grids.grid_rows(grid.ages, np.append(grid.years, found.index.years), rates)
+    years, rates = found.every_year()
+    return layers.grid_rows(grid.ages, years, death_probability(rates))
 
 
 @worksheet_function("Fitting", example=_deaths_and_exposures)
@@ -215,10 +216,10 @@ def _grid(values: Layer, exposures: Layer | None, family: Family) -> Grid:
     if family.log_link:
         values.refuse(values.values < 0, "is {}; a value of 0 or more is wanted")
     if not family.is_poisson:
-        return grids.means(values, exposures)
+        return layers.means(values, exposures)
     if exposures is None:
         raise InputError("counts need exposures; for mean costs, name another model", "exposures")
-    return grids.rates(values, exposures)
+    return layers.rates(values, exposures)
 
 
 def _spline(
@@ -230,7 +231,7 @@ def _spline(
     spacing: float,
 ) -> Fit:
     grid = _grid(values, exposures, family)
-    offset = 0.0 if reference is None else family.link(grids.reference_for(grid, reference))
+    offset = 0.0 if reference is None else family.link(layers.reference_for(grid, reference))
     splines = surfaces.Splines(smoothing, spacing, spacing)
     return surfaces.fit_surface(grid, family, splines, offset).fit
 

@@ -83,7 +83,7 @@ def test_bad_stays(row, message):
     [
         ({"horizon": 20}, "lacks the year 2035"),
         ({"table": "SULT"}, "a projected life table is wanted"),
-        ({"held_out_years": 4}, "3 must be left"),
+        ({"held_out_years": 4}, "holding out 4 of 6 years.* 3 must be left"),
     ],
 )
 def test_bad_inputs(changes, message):

@@ -77,6 +77,28 @@ def test_forecasts_and_the_cohort_table_they_give():
     assert_allclose(body(cohort).ravel(), 1 - np.exp(-np.diag(rates_in(range(2004, 2008)))))
 
 
+def test_a_projected_table_fills_a_gap_in_the_years():
+    table = udfs.XA_PROJECTED_TABLE(DEATHS, EXPOSURES, 1)
+    assert table[0][1:] == list(range(2000, 2006))
+    assert_allclose(body(table), 1 - np.exp(-rates_in(range(2000, 2006))))
+
+
+@pytest.mark.parametrize("ranges", [(EXPOSURES, DEATHS), (DEATHS, DEATHS)])
+def test_deaths_in_place_of_exposures_are_refused(ranges):
+    with pytest.raises(InputError, match="not the same or swapped"):
+        udfs.XA_PROJECTED_TABLE(*ranges)
+
+
+def test_a_surface_in_age_and_duration_keeps_the_deaths_in_care(data):
+    cells = pd.read_csv(data / "care/simulated_deaths_by_age_duration.csv")
+    wide = cells.pivot(index="age", columns="duration")
+    ranges = (as_rows(wide[name], wide.index, range(15)) for name in ("deaths", "exposure"))
+    expected = body(udfs.XA_SPLINE_FIT(*ranges, None, 10)) * wide.exposure.to_numpy()
+    for power in (0, 1):  # the penalty leaves a plane free
+        moments = (np.sum(each, 0) @ np.arange(15) ** power for each in (expected, wide.deaths))
+        assert_allclose(*moments)
+
+
 def test_an_observed_jump_off_keeps_the_last_years_residuals():
     deaths = changed(DEATHS, 1, 4, 9.5)
     fitted, observed = (
@@ -110,6 +132,8 @@ def test_a_multiple_of_the_reference_is_found_whatever_the_smoothing():
     deaths = as_rows(np.outer(800 * rough, np.ones(4)), AGES, YEARS)
     fitted = udfs.XA_SPLINE_FIT(deaths, EXPOSURES, None, 1e6, reference)
     assert_allclose(body(fitted), body(deaths) / 1000)
+    long = [["age", "year", "qx"], *([age, year, q] for age, q in reference[1:] for year in YEARS)]
+    assert_allclose(body(udfs.XA_SPLINE_FIT(deaths, EXPOSURES, None, 1e6, long)), body(fitted))
 
 
 @pytest.mark.parametrize("family", ["gamma", "inverse gaussian", 1.5])
@@ -133,6 +157,8 @@ def test_a_log_linear_surface_is_kept(family, smoothing):
         ((DEATHS, changed(EXPOSURES, 0, 4, 2003)), "lacks the year 2004"),
         ((changed(DEATHS, 0, 2, "2OO1"), EXPOSURES), "a year is wanted"),
         ((changed(DEATHS, 0, 2, None), EXPOSURES), "a year is wanted"),
+        ((changed(DEATHS, 0, 4, 20004), None, "M1"), "row 1, column 5: the header is 20004"),
+        ((changed(DEATHS, 0, 1, 20), None, "M1"), "row 1, column 2: the header is 20;"),
         ((changed(DEATHS, 0, 2, 2000), EXPOSURES), "the year 2000 comes twice"),
         ((changed(DEATHS, 2, 0, 60), EXPOSURES), "this age was given already"),
         ((changed(DEATHS, 1, 0, "60-65"), EXPOSURES), "age 61 overlaps age 60-65"),

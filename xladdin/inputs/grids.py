@@ -1,77 +1,43 @@
 """Values by age and year: ages down and years across, or a long table with a row for each cell."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import replace
 from itertools import pairwise
 from math import prod
 
 import numpy as np
 
-from xladdin.core.arrays import Bools, Floats, Ints, floats
-from xladdin.core.fitting.grid import Ages, Grid
+from xladdin.core.arrays import Ints, floats
+from xladdin.core.fitting.grid import Ages
 from xladdin.core.fitting.smoothing import CRITERIA, Smoothing
-from xladdin.errors import MOST_PROBLEMS_SHOWN, InputError, Problems, Where
+from xladdin.errors import InputError, Problems
 from xladdin.inputs.ages import Band
 from xladdin.inputs.cells import Block, Cell, Parser, is_blank, shown, to_text
 from xladdin.inputs.columns import Columns
-from xladdin.inputs.headers import likeness
+from xladdin.inputs.layers import Layer
+from xladdin.inputs.layout.header import find_header
+from xladdin.inputs.layout.labels import spelling
+from xladdin.inputs.layout.options import how_to_choose, picks
 from xladdin.inputs.numerals import is_number
-from xladdin.inputs.values import NON_NEGATIVE, YEAR, Bounds, to_number, to_word
+from xladdin.inputs.reading import note
+from xladdin.inputs.values import AGE, NON_NEGATIVE, YEAR, Bounds, to_number, to_word
+from xladdin.inputs.words import TOTALS, key
 
 MOST_CELLS = 200_000
 
 
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """One quantity on a grid whose labels rise, with NaN in empty cells.
-
-    `classes` label a third axis. `sources` holds each cell's row and column in `block`, or -1.
-    A range keeps its own `header`, and its `labels` in their order, to label a result alike.
-    """
-
-    ages: Ages
-    years: Floats
-    values: Floats
-    block: Block
-    sources: Ints
-    classes: Floats = field(default_factory=lambda: np.zeros(0))
-    header: Sequence[Cell] = ()
-    labels: Sequence[Cell] = ()
-
-    def place(self, cell: Sequence[int]) -> Where:
-        row, column = self.sources[tuple(cell)].tolist()
-        return self.block.place(row, column) if row >= 0 else self.block.where
-
-    def refuse(self, cells: Bools, fault: str) -> None:
-        """Raise for these cells, if there are any. `fault` may quote the value as {}."""
-        problems = Problems()
-        for cell in np.argwhere(cells)[: 40 * MOST_PROBLEMS_SHOWN].tolist():
-            year = f" in {self.years[cell[1]]:g}" if len(self.years) > 1 else ""
-            found = fault.format(f"{self.values[tuple(cell)]:.12g}")
-            problems.add(f"age {self.ages.labels[cell[0]]}{year} {found}", self.place(cell))
-        problems.raise_any()
-
-    def rows(self, values: Floats) -> list[list[Cell]]:
-        """Other values under this grid's labels."""
-        if not self.header:
-            return grid_rows(self.ages, self.years, values)
-        down, across = np.argsort(self.sources[:, 0, 0]), np.argsort(self.sources[0, :, 1])
-        body = values[np.ix_(down, across)].tolist()
-        return [list(self.header), *([x, *row] for x, row in zip(self.labels, body, strict=True))]
-
-
-def grid_rows(ages: Ages, years: Floats, values: Floats) -> list[list[Cell]]:
-    header: list[Cell] = ["age", *map(int, years)]
-    return [header, *([x, *row] for x, row in zip(ages.labels, values.tolist(), strict=True))]
-
-
 def layer(name: str = "", bounds: Bounds = NON_NEGATIVE) -> Parser[Layer]:
-    """Reads a grid, or the column `name` of a long table; with no name, its third column."""
+    """Reads a grid, or the column `name` of a long table; failing that, its only other column."""
 
     def parse(block: Block) -> Layer:
         if block.is_single or not Columns.has(block, ["age", "year"]):
             return _read_wide(block, bounds)
-        column = block.options.get("column") or name or _third_header(block)
+        column = block.options.get("column", name)
+        if "column" not in block.options and not (
+            name and Columns.has(block, ["age", "year", name])
+        ):
+            block, column = _of_one_sex(block) or (block, _only_column(block, name))
         return read_long(block, {column: bounds})[column]
 
     return parse
@@ -79,7 +45,9 @@ def layer(name: str = "", bounds: Bounds = NON_NEGATIVE) -> Parser[Layer]:
 
 def read_long(block: Block, columns: Mapping[str, Bounds], third: str = "") -> dict[str, Layer]:
     """The `columns` of a table with a row for each age, year and any column named `third`."""
-    table = Columns.find(block, ["age", "year", *columns], [third] if third else [])
+    table = _without_totals(
+        Columns.find(block, ["age", "year", *columns], [third] if third else [])
+    )
     problems, found = Problems(), {}
     for name, bounds in {"year": YEAR, third: NON_NEGATIVE, **columns}.items():
         with problems.catching():
@@ -101,45 +69,8 @@ def read_long(block: Block, columns: Mapping[str, Bounds], third: str = "") -> d
         values, sources = np.full(shape, np.nan), np.full((*shape, 2), table.header.found[name])
         sources[..., 0] = -1
         values[cells], sources[..., 0][cells] = found[name], table.rows
-        layers[name] = Layer(ages, years, values, table.block, sources, classes)
+        layers[name] = Layer(ages, years, values, table.block, sources, name, classes)
     return layers
-
-
-def rates(events: Layer, exposures: Layer, what: str = "events") -> Grid:
-    """Events over exposures. A cell with neither is empty; one with only one of them is refused."""
-    _require_alike(events, exposures)
-    exposed = exposures.values > 0
-    events.refuse((events.values > 0) & ~exposed, f"has {{}} {what} and no exposure")
-    events.refuse(np.isnan(events.values) & exposed, f"has exposure, but its {what} are blank")
-    totals, weights = np.nan_to_num(events.values), np.nan_to_num(exposures.values)
-    return Grid.of_totals(events.ages, events.years, totals, weights)
-
-
-def means(values: Layer, weights: Layer | None) -> Grid:
-    """Mean amounts. A blank one, or one of weight zero, is an empty cell."""
-    given = ~np.isnan(values.values)
-    if weights is None:
-        return Grid(values.ages, values.years, np.nan_to_num(values.values), floats(given))
-    _require_alike(values, weights)
-    weights.refuse(given & np.isnan(weights.values), "has a value, but its weight is blank")
-    volumes = np.where(given, weights.values, 0.0)
-    return Grid(values.ages, values.years, np.nan_to_num(values.values), volumes)
-
-
-def reference_for(grid: Grid, reference: Layer) -> Floats:
-    """A reference's values at a grid's cells. One column serves every year."""
-    where, labels = reference.block.where, reference.ages.labels
-    for label in (label for label in grid.ages.labels if label not in labels):
-        raise InputError(f"the reference lacks age {label}", where)
-    values = reference.values[[labels.index(label) for label in grid.ages.labels]]
-    if len(reference.years) > 1:
-        for year in np.setdiff1d(grid.years, reference.years):
-            raise InputError(f"the reference lacks the year {year:g}", where)
-        values = values[:, np.searchsorted(reference.years, grid.years)]
-    is_qx = any(likeness(to_text(cell), "qx") for cell in reference.header[1:])
-    for row, _ in np.argwhere(np.isnan(values) | (is_qx & (values >= 1))):
-        raise InputError(f"the reference has no usable rate at age {grid.ages.labels[row]}", where)
-    return -np.log1p(-values) if is_qx else values
 
 
 def read_smoothing(block: Block) -> Smoothing:
@@ -152,17 +83,21 @@ def read_smoothing(block: Block) -> Smoothing:
 
 def _read_wide(block: Block, bounds: Bounds) -> Layer:
     table, corner = _wide_table(block)
-    first = table.header.found["age"]
+    table, first = _without_totals(table), table.header.found["age"]
     width = max(len(table.block.rows[row]) for row in table.rows)
     filled = [at for at in range(first + 1, width) if not all(map(is_blank, table.cells(at)))]
     years = {at: year for at, year in table.numeric_headers().items() if at > first}
     if not years and len(filled) == 1:  # one column, under any header
         years = {filled[0]: 0.0}
     problems = Problems()
-    for at in (at for at in filled if at not in years):
+    labels = [at for at in filled if at < min(years, default=0) and _is_labels(table, at)]
+    for at in (at for at in filled if at not in years and at not in labels):
         label = shown(table.block.cell(table.header.row, at))
         problems.add(f"the header is {label}; a year is wanted", table.header_place(at))
+    is_calendar = not all(map(AGE.admits, years.values()))  # else durations, or periods from 1
     for at, year in years.items():
+        if is_calendar and not YEAR.admits(year):
+            problems.add(f"the header is {year:.12g}; {YEAR}", table.header_place(at))
         if year in (years[before] for before in years if before < at):
             problems.add(f"the year {year:g} comes twice", table.header_place(at))
     if not years:
@@ -181,7 +116,7 @@ def _read_wide(block: Block, bounds: Bounds) -> Layer:
         ages, floats(sorted(years.values())), np.column_stack(columns), table.block, sources
     )
     header = [corner, *(table.block.cell(table.header.row, at) for at in years)]
-    return replace(found, header=header, labels=table.cells("age"))
+    return replace(found, name=to_text(header[1]), header=header, labels=table.cells("age"))
 
 
 def _wide_table(block: Block) -> tuple[Columns, Cell]:
@@ -201,12 +136,45 @@ def _wide_table(block: Block) -> tuple[Columns, Cell]:
     return Columns.find(headed, ["age"]), corner
 
 
-def _third_header(block: Block) -> str:
-    headers = [to_text(cell) for cell in Columns.find(block, ["age", "year"]).headers]
-    others = [h for h in headers if h and not (likeness(h, "age") or likeness(h, "year"))]
-    if len(others) != 1:
-        raise InputError("a long table here has just age, year and one more column", block.where)
-    return others[0]
+def _of_one_sex(block: Block) -> tuple[Block, str] | None:
+    """The table and the chosen sex's header, where a sex alone heads each column of values."""
+    header = find_header(block, ["age", "year"], [])
+    cells = enumerate(header.block.head[header.row])
+    others = [to_text(cell) for at, cell in cells if at not in header.found.values() and cell]
+    by_sex = {spelling("sex", text): text for text in others}
+    if not (by_sex.keys() <= {"female", "male", "both"} and 1 < len(by_sex) == len(others)):
+        return None
+    if (sex := picks(block).get("sex")) not in by_sex:
+        raise InputError(how_to_choose(block, {"sex": list(by_sex)}), block.where)
+    whole = copy(header.block)  # the choice of a sex would hide these headers
+    whole.options = {name: value for name, value in whole.options.items() if name != "sex"}
+    return whole, by_sex[sex]
+
+
+def _only_column(block: Block, name: str) -> str:
+    """The one column of numbers, where no `name` is asked for; otherwise advice."""
+    table = Columns.find(block, ["age", "year"])
+    others = (at for at in range(len(table.headers)) if at not in table.header.found.values())
+    headers = [to_text(table.headers[at]) for at in others if not _is_labels(table, at)]
+    if len(headers) == 1 and not name:
+        return headers[0]
+    lack = f"there is no column {name}" if name else "one column of values is wanted"
+    advice = f"; {how_to_choose(block, {'column': headers})}" if headers else ""
+    raise InputError(lack + advice, block.where)
+
+
+def _is_labels(table: Columns, at: int) -> bool:
+    """Whether a column names things, such as a sex or a service."""
+    return not any(map(is_number, table.cells(at)))
+
+
+def _without_totals(table: Columns) -> Columns:
+    """Publishers put a row for all ages among the bands."""
+    ages = zip(table.rows, table.cells("age"), strict=True)
+    rows = [row for row, age in ages if not (isinstance(age, str) and key(age) in TOTALS)]
+    if 0 < len(rows) < len(table):
+        note(f"{table.block.title}: the totals over ages are left out")
+    return replace(table, rows=rows or table.rows)
 
 
 def _ages(table: Columns) -> tuple[Ages, Ints]:
@@ -224,27 +192,18 @@ def _ages(table: Columns) -> tuple[Ages, Ints]:
 def _refuse_repeats(table: Columns, keys: Ints, what: str) -> None:
     _, firsts, each = np.unique(keys, return_index=True, return_inverse=True)
     for row in np.flatnonzero(firsts[each] != np.arange(len(keys))).tolist():
-        advice = ' (add "; sex=female" to the name of a file)' if table.block.file else ""
-        raise InputError(
-            f"this {what} was given already, at {table.place(firsts[each[row]], 'age')}; "
-            f"one row for each is wanted, of one sex and one portfolio{advice}",
-            table.place(row, "age"),
-        )
+        labels = {
+            header.lower(): texts
+            for at, header in enumerate(map(to_text, table.headers))
+            if header and at not in table.header.found.values() and _is_labels(table, at)
+            if len(texts := list(dict.fromkeys(filter(None, table.texts(at))))) > 1
+        }
+        advice = how_to_choose(table.block, labels) if labels else "one row for each is wanted"
+        message = f"this {what} was given already, at {table.place(firsts[each[row]], 'age')}"
+        raise InputError(f"{message}; {advice}", table.place(row, "age"))
 
 
 def _require_size(shape: Sequence[int], block: Block) -> None:
     if prod(shape) > MOST_CELLS:
         sizes = " by ".join(map(str, shape))
         raise InputError(f"the grid is {sizes}; the most is {MOST_CELLS:,} cells", block.where)
-
-
-def _require_alike(first: Layer, second: Layer) -> None:
-    single = len(first.years) == len(second.years) == 1 and not (first.years * second.years).any()
-    for what, ours, theirs in (
-        ("age", first.ages.labels, second.ages.labels),
-        ("the year", *([f"{y:g}" for y in each.years if not single] for each in (first, second))),
-    ):
-        for label in (label for label in (*ours, *theirs) if (label in ours) != (label in theirs)):
-            here, there = ("lacks", "has") if label in ours else ("has", "lacks")
-            message = f"this grid {here} {what} {label}, which {first.block.title} {there}"
-            raise InputError(f"{message}; both need the same ages and years", second.block.where)

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 from tests.support.grids import canada, england_and_wales, grid_of
 from xladdin.core.fitting import models
 from xladdin.core.fitting.bilinear import Scores, fit_bilinear
+from xladdin.core.fitting.derivation import CARE_MODELS, Step, fit_law
 from xladdin.core.fitting.families import GAMMA, POISSON, tweedie
 from xladdin.core.fitting.forecast import forecast
 from xladdin.core.fitting.glm import fit
@@ -137,6 +138,17 @@ def test_reml_with_unknown_dispersion_is_within_a_fiftieth_of_a_standard_error(n
     fitted = fit_surface(grid, family, Splines("reml")).fit
     gaps = np.log(in_r_order(fitted.fitted, grid) / R[f"{name} {method} fitted"])
     assert np.abs(gaps / in_r_order(fitted.standard_errors, grid)).max() < 0.02
+
+
+@pytest.mark.parametrize("model", [*CARE_MODELS, "smoothed Lee-Carter"])
+def test_the_smoothed_laws_are_those_of_mgcv(model):
+    deaths = R["care deaths"].reshape(11, 5, 4)[..., slice(4) if model in CARE_MODELS else 0]
+    ages, years = Ages.single(np.arange(70.0, 91, 2)), np.arange(2010.0, 2015)
+    grid = Grid.of_totals(ages, years, deaths, np.full(deaths.shape, 200.0))
+    fitted = fit_law(Splines(5.0), Step("care", model, grid)).fit
+    assert_allclose(200 * fitted.fitted[:, -1].ravel(), R[f"{model} fitted"], rtol=1e-7)
+    for measure in ("deviance", "edf"):
+        assert getattr(fitted, measure) == pytest.approx(R[f"{model} {measure}"][0], rel=1e-7)
 
 
 def test_tweedie_density_from_one_claim_to_a_hundred_thousand():

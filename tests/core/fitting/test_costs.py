@@ -61,6 +61,21 @@ def test_bootstrap_intervals_cover_at_about_their_rate():
     assert np.mean(covered) == pytest.approx(0.8, abs=0.08)
 
 
+def test_an_observed_jump_off_carries_its_scatter_into_the_intervals():
+    costs = np.random.default_rng(0).gamma(400, np.tile(np.geomspace(1, 2, 20), (40, 1)))
+    projection = project(grid_of(costs), Method("M2", from_observed=True), 1)
+    low, high = np.log(bootstrap(projection, [15.87, 84.13], 100, 1).expected)
+    assert np.mean(high - low) / 2 == pytest.approx(400**-0.5, rel=0.1)
+
+
+def test_a_refit_keeps_the_scale_of_kappa_where_beta_sums_to_nearly_nothing():
+    random = np.random.default_rng(0)
+    means = 100 + np.outer(np.linspace(-1, 1, 9), np.arange(8))
+    projection = project(grid_of(random.normal(means, 0.05)), Method("M1"), 1)
+    scores, _ = projection.refitted(random.normal(means, 0.05))
+    assert_allclose(scores.kappa[[0, -1]], projection.scores.kappa[[0, -1]], rtol=0.05)
+
+
 @pytest.mark.parametrize("model", ["Rusam", "M0", "M1", "M2", "M3"])
 def test_bootstrap_bands_are_nested_and_repeat_for_a_seed(model):
     projection = project(grid_of(walk(np.random.default_rng(1))), Method(model), 2)

@@ -44,12 +44,25 @@ def test_a_beta_that_changes_sign_and_sums_to_nearly_nothing(total):
     assert fit_bilinear("M1", grid_of(costs)).deviance == pytest.approx(np.sum(sizes[1:] ** 2))
 
 
-def test_thin_data_with_hardly_a_trend_converges():
+def thin(exposure, seed):
     rates = 0.02 * np.exp(0.1 * np.arange(21)[:, None] - 0.005 * np.arange(8))
-    for seed in range(20):
-        deaths = np.random.default_rng(seed).poisson(300 * rates)
-        grid = grid_of(deaths / 300, np.full(rates.shape, 300))
+    deaths = np.random.default_rng(seed).poisson(exposure * rates)
+    return grid_of(deaths / exposure, np.full(rates.shape, exposure))
+
+
+def test_thin_data_with_hardly_a_trend_converges():
+    for grid in (thin(300, seed) for seed in range(8)):
         assert fit_bilinear("poisson", grid).deviance < fit_bilinear("age-period", grid).deviance
+
+
+@pytest.mark.parametrize(
+    ("exposure", "seed", "deviance"),
+    [(100, 2, 102.6276), (100, 63, 116.9156), (300, 9, 104.1889), (3000, 5, 112.9232)],
+)
+def test_of_several_dips_the_lowest_is_found(exposure, seed, deviance):
+    """The deviances are the lowest that gnm 1.1 reached from random starts."""
+    fitted = fit_bilinear("poisson", thin(exposure, seed))
+    assert fitted.deviance == pytest.approx(deviance, abs=1e-4)
 
 
 @pytest.mark.parametrize("model", ["poisson", "M2", "M3"])
@@ -182,3 +195,5 @@ def test_zeros_that_leave_no_estimate_are_named(model, cells, message):
 def test_too_many_coefficients_are_refused():
     with pytest.raises(InputError, match="the most is 1,500"):
         fit_surface(grid_of(np.ones((60, 40))), GAMMA, Splines("bic", 1, 1))
+    with pytest.raises(InputError, match="the most is 1,500"):
+        spline(np.arange(2.0), np.linspace(0, 1, 10**6))

@@ -1,6 +1,6 @@
 """Models whose score is alpha(x) + beta(x) kappa(t); Lucas (2021), sections 3.2 and 3.3."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -40,6 +40,15 @@ class Scores:
         alpha = fit.effect("alpha").ravel() if "alpha" in names else np.zeros(ages)
         beta = 1 + fit.effect("beta").ravel() if "beta" in names else np.ones(ages)
         return cls(fit.data.family, alpha, beta / ages, fit.effect("kappa").ravel() * ages)
+
+    def scaled_like(self, other: "Scores") -> Self:
+        """The same model, with beta as long as the other's, so that their kappas compare.
+
+        Where beta changes sign, its sum is too unsteady for that.
+        """
+        ratio = np.linalg.norm(other.beta) / np.linalg.norm(self.beta)
+        ratio = np.copysign(ratio, self.beta @ other.beta)
+        return replace(self, beta=self.beta * ratio, kappa=self.kappa / ratio)
 
     def means(self, kappa: Floats, jump_off: Floats | None = None) -> Floats:
         """Means by age and by value of the index, from the model's last year or from `jump_off`."""

@@ -23,8 +23,8 @@ CHUNK = 50
 class Percentiles:
     """Future costs by percentile, age and year, from the replicates whose fit converged.
 
-    `expected` varies with the estimates of the model and of the drift. `outcomes` adds the index's
-    future steps and the scatter of a year's cost about its mean.
+    `expected` varies with the estimates of the model, the drift and the jump-off. `outcomes` adds
+    the index's future steps and the scatter of a year's cost about its mean.
     """
 
     expected: Floats
@@ -67,11 +67,15 @@ def _replicate(projection: Projection, chunk: Chunk) -> Floats:
     scales = max(projection.dispersion, 1e-30) / np.where(weights > 0, weights, weights.max())
     latest = weights.shape[1] - 1 - np.argmax(weights[:, ::-1] > 0, axis=1)
     future_scales = scales[np.arange(len(scales)), latest, None]
-    fitted, jump_off = projection.fitted, projection.jump_off
+    fitted, observed = projection.fitted, projection.jump_off
     draws = []
     for _ in range(chunk.size):
         with suppress(NumericError):  # the caller counts what is missing
-            scores, index = projection.refitted(family.sample(fitted, scales, random))
+            costs, jump_off = family.sample(fitted, scales, random), None
+            scores, index = projection.refitted(costs)
+            if observed is not None:  # it has a year's scatter too, which the projection carries on
+                scatter = family.link(costs[:, -1]) - family.link(fitted[:, -1])
+                jump_off = family.mean(family.link(observed) + scatter)
             expected, realised = (scores.means(kappa, jump_off) for kappa in index.sample(random))
             draws.append((expected, family.sample(realised, future_scales, random)))
     return np.reshape(draws, (len(draws), 2, len(weights), len(projection.index.years)))

@@ -33,16 +33,14 @@ class Cohort:
     def years(self) -> Floats:
         return self.ages + self.year - self.age
 
-    def require_within(self, law: Law) -> None:
-        first, last = law.grid.ages.first[0], law.grid.ages.closed_last[-1]
+    def require_within(self, grid: Grid) -> None:
+        first, last = grid.ages.first[0], grid.ages.closed_last[-1]
         if not first <= self.age <= last:
             message = f"age {self.age} is outside the ages fitted, {first:g} to {last:g}"
             raise InputError(message, "age")
-        if self.year < law.grid.years[-1]:
-            message = f"{self.year} is before the last year of the data, {law.grid.years[-1]:g}"
+        if self.year < grid.years[-1]:
+            message = f"{self.year} is before the last year of the data, {grid.years[-1]:g}"
             raise InputError(message, "year")
-        if self.last_age <= self.age:
-            raise InputError(f"the last age must be above the cohort's, {self.age}", "last_age")
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +66,6 @@ class Stay:
 
 def life_table(law: Law, cohort: Cohort) -> LifeTable:
     """q = 1 - exp(-intensity) along the cohort's diagonal, closed at the last age."""
-    cohort.require_within(law)
     rates = death_probability(law.intensity(cohort.ages, cohort.years))
     return LifeTable(cohort.age, np.append(rates[:-1], 1.0))
 
@@ -78,7 +75,6 @@ def care_basis(laws: CareLaws, cohort: Cohort) -> tuple[CareTable, int]:
 
     Laws drift apart, and so could cross. A rate that would is set to general mortality.
     """
-    cohort.require_within(laws.active)
     ages, years = cohort.ages, cohort.years
     stay = Stay.of(laws, cohort)
     in_care = [

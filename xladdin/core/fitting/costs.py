@@ -16,10 +16,10 @@ from xladdin.core.fitting.bilinear import (
 )
 from xladdin.core.fitting.families import NORMAL
 from xladdin.core.fitting.fit import Fit
-from xladdin.core.fitting.forecast import FEWEST_YEARS, Forecast, forecast
+from xladdin.core.fitting.forecast import Forecast, forecast, require_training
 from xladdin.core.fitting.grid import Ages, Grid
 from xladdin.core.fitting.smoothing import Smoothing
-from xladdin.errors import InputError, NumericError
+from xladdin.errors import NumericError
 
 COST_MODELS = ("Rusam", "M0", "M1", "M2", "M3")
 
@@ -88,6 +88,13 @@ class Projection:
         weights = np.where(self.weights > 0, self.weights, np.nan)
         return (self.grid.values - self.fitted) * np.sqrt(weights / (self.dispersion or 1.0))
 
+    def every_year(self) -> tuple[Floats, Floats]:
+        """The years from the first fitted to the last projected, and the model's means in them."""
+        known = np.append(self.grid.years, self.index.years)
+        years = np.arange(known[0], known[-1] + 1)
+        kappa = np.interp(years, known, np.append(self.scores.kappa, self.index.mean))
+        return years, self.scores.means(floats(kappa))
+
     def require_positive(self) -> None:
         """Without a log link, a falling trend goes through zero."""
         for row, column in np.argwhere(self.projected <= 0):
@@ -106,6 +113,7 @@ class Projection:
         if fit:
             data = replace(fit.data, values=values)
             scores = Scores.of(glm.fit(fit.model, data, fit.smoothing, fit.coefficients))
+            scores = scores.scaled_like(self.scores)
         else:
             scores = rusam(grid, self.method.reference_age)
         return scores, replace(self.index, mean=self.index.weights @ scores.kappa)
@@ -150,12 +158,7 @@ class BackTest:
 
 def back_test(grid: Grid, years: int, method: Method) -> BackTest:
     """Hold out the last `years` columns."""
-    if len(grid.years) - years < FEWEST_YEARS:
-        raise InputError(
-            f"holding out {years} of {len(grid.years)} years leaves too few to fit a trend to; "
-            f"{FEWEST_YEARS} must be left",
-            "held_out_years",
-        )
+    require_training(grid.years, years)
     training, held_out = grid.in_years(slice(-years)), grid.in_years(slice(-years, None))
     require_estimable(held_out, NORMAL, cells_an_age=0)
     ahead = (held_out.years - training.years[-1]).astype(int)

@@ -100,6 +100,15 @@ def require_years(years: Floats, where: str | None = None) -> None:
         raise InputError(message, where)
 
 
+def require_training(years: Floats, held_out: int) -> None:
+    if len(years) - held_out < FEWEST_YEARS:
+        raise InputError(
+            f"holding out {held_out} of {len(years)} years leaves too few to fit a trend to; "
+            f"{FEWEST_YEARS} must be left",
+            "held_out_years",
+        )
+
+
 def _step_covariances(
     years: Floats, ahead: Floats, correlations: Floats | None
 ) -> tuple[Floats, Floats, Floats]:

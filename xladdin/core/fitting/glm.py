@@ -9,11 +9,13 @@ from numpy.typing import ArrayLike
 from xladdin.core.arrays import Floats, floats
 from xladdin.core.fitting.design import Model, Tangent
 from xladdin.core.fitting.fit import Fit, Observations, undetermined
-from xladdin.errors import InputError, NumericError
+from xladdin.core.fitting.margins import require_coefficients
+from xladdin.errors import NumericError
 
-MOST_COEFFICIENTS = 1500
 MOST_STEPS = 200
 MOST_HALVINGS = 40
+MOST_STARTS = 4
+RIVAL = 0.6  # a pattern is tried as a start if it is this strong beside the strongest
 TOLERANCE = 1e-8  # on the largest change in the predictor, relative to its size
 CLEARANCE = 1e-4  # by which a bounded predictor aims to stay on its side of zero
 
@@ -37,13 +39,15 @@ def fit(
 
     That maximises the penalised log-likelihood l - theta' P theta / 2 of Biessy (2019).
     """
-    _require_fittable(model, data)
+    require_coefficients(model.size)
+    if not data.y.any():
+        raise NumericError("there is nothing to fit: every cell is empty or zero")
     smoothing = floats(smoothing)
     penalty = smoothing @ model.penalties
     if model.modulator:  # where there is nothing to modulate, this leaves beta flat, not undefined
         penalty[model.slices[-1]] += 1e-18 * data.magnitude
     objective = _Objective(model, data, penalty)
-    coefficients = _minimise(objective, objective.first_guess() if start is None else start)
+    coefficients = _lowest(objective, objective.starts() if start is None else [start])
     return Fit(model, data, smoothing, penalty, coefficients)
 
 
@@ -70,16 +74,6 @@ def bounded(free: Fit, bound: Bound) -> Fit:
     raise NumericError("no fit of this model respects the order between the laws")
 
 
-def _require_fittable(model: Model, data: Observations) -> None:
-    if model.size > MOST_COEFFICIENTS:
-        raise InputError(
-            f"the model would have {model.size:,} coefficients and the most is "
-            f"{MOST_COEFFICIENTS:,}; use fewer ages or years, or knots further apart"
-        )
-    if not data.y.any():
-        raise NumericError("there is nothing to fit: every cell is empty or zero")
-
-
 @dataclass(frozen=True, eq=False)
 class _Objective:
     model: Model
@@ -88,8 +82,16 @@ class _Objective:
     bound: Bound | None = None
     stiffness: float = 0.0
 
-    def first_guess(self) -> Floats:
-        """A weighted least-squares fit to the linked data; a modulator stays at zero."""
+    def starts(self) -> list[Floats]:
+        """A free beta gives the objective a dip near each strong pattern in the data."""
+        flat = self.guess(np.zeros(self.model.size))
+        if not self.model.modulator or len(self.model.penalties):
+            return [flat]
+        starts = [self.guess(each) for each in _patterns(self.model, self.data, flat)]
+        return starts if len(starts) == 1 else [*starts, flat]
+
+    def guess(self, modulation: Floats) -> Floats:
+        """A weighted least-squares fit to the linked data, which keeps the modulator as given."""
         data, family = self.data, self.data.family
         near = data.y
         if family.log_link:  # a zero is moved up as far as half an event would move it
@@ -97,11 +99,11 @@ class _Objective:
             near = np.where(data.y > 0, data.y, np.minimum(least, data.average))
         weights = data.on_grid(data.w * family.derivatives(near, near)[1])
         target = data.on_grid(family.link(near)) - data.offset
-        tangent = self.model.at(np.zeros(self.model.size))
+        tangent = self.model.at(modulation)
         guess = self._solve(tangent.information(weights), tangent.totals(weights * target))
         if guess is None:
             raise undetermined()
-        return guess
+        return modulation + guess
 
     def value(self, coefficients: Floats, tangent: Tangent) -> float:
         with np.errstate(all="ignore"):  # a step too far overflows, and is then halved
@@ -136,6 +138,36 @@ class _Objective:
         information[np.diag_indices_from(information)] += self.penalty
         _, solution, failed = scipy.linalg.lapack.dposv(information.T, gradient, overwrite_a=True)
         return None if failed or not np.isfinite(solution).all() else floats(solution)
+
+
+def _patterns(model: Model, data: Observations, flat: Floats) -> list[Floats]:
+    """Coefficients that set beta to each leading singular vector of the age-by-year changes."""
+    (basis, _), (kappa, beta) = model.parts[-1].bases, model.slices[-2:]
+    score, information, _ = data.family.derivatives(data.y, data.means(model.at(flat)))
+    changes = model.effects[-1].values(flat[kappa]) + data.on_grid(score / information)
+    weights = data.on_grid(data.w * information)
+    by_age, by_year = (np.sqrt(weights.sum(axis=k, keepdims=True)) for k in (1, 0))
+    scaled = by_age * changes * by_year / np.sqrt(weights.sum() * data.magnitude)
+    vectors, sizes, _ = np.linalg.svd(scaled, full_matrices=False)
+    strong = sizes > max(RIVAL * sizes[0], 1e-10)
+    shapes = (vectors / by_age).T[strong][:MOST_STARTS]
+    means = shapes.mean(axis=1, keepdims=True)
+    least = 1e-3 * np.abs(shapes).max(axis=1, keepdims=True)  # beta cannot average 0
+    betas = shapes @ basis / np.copysign(np.maximum(np.abs(means), least), means)
+    return list(np.pad(betas, ((0, 0), (beta.start, 0))))
+
+
+def _lowest(objective: _Objective, starts: list[Floats]) -> Floats:
+    """The best of the minima reached from these starts."""
+    minima = []
+    for start in starts:
+        try:
+            minima.append(_minimise(objective, start))
+        except NumericError as error:
+            failure = error
+    if not minima:
+        raise failure
+    return min(minima, key=lambda each: objective.value(each, objective.model.at(each)))
 
 
 def _minimise(objective: _Objective, coefficients: Floats) -> Floats:

@@ -6,8 +6,10 @@ import numpy as np
 import scipy
 
 from xladdin.core.arrays import Floats, floats
+from xladdin.errors import InputError
 
 DEGREE = 3
+MOST_COEFFICIENTS = 1500
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,7 @@ CONSTANT = Margin(np.ones((1, 1)), np.zeros(1))
 
 def factor(size: int) -> Margin:
     """One free value for each point."""
+    require_coefficients(size)
     return Margin(np.eye(size), np.zeros(size))
 
 
@@ -52,6 +55,7 @@ def spline(points: Floats, knots: Floats) -> Margin:
 
     `knots` are evenly spaced and span the data. Beyond them the basis goes on in a straight line.
     """
+    require_coefficients(len(knots) + DEGREE - 1)
     outer = (knots[1] - knots[0]) * np.arange(1, DEGREE + 1)
     padded = np.concatenate([knots[0] - outer[::-1], knots, knots[-1] + outer])
     each = np.eye(len(knots) + DEGREE - 1)
@@ -66,6 +70,14 @@ def knots_every(spacing: float, points: Floats) -> Floats:
     first = np.floor(points.min() / spacing)
     last = max(np.ceil(points.max() / spacing), first + 1)
     return floats(spacing * np.arange(first, last + 1))
+
+
+def require_coefficients(count: int) -> None:
+    if count > MOST_COEFFICIENTS:
+        raise InputError(
+            f"the model would have {count:,} coefficients or more, and the most is "
+            f"{MOST_COEFFICIENTS:,}; use fewer ages or years, or knots further apart"
+        )
 
 
 def _penalised(basis: Floats, differences: Floats) -> Margin:

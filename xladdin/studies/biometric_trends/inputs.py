@@ -18,9 +18,9 @@ from xladdin.core.fitting.surfaces import Splines
 from xladdin.core.life.laws import SULT
 from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError
-from xladdin.inputs import declared, grids, life
+from xladdin.inputs import declared, grids, layers, life
 from xladdin.inputs.cells import Block, Rows
-from xladdin.inputs.grids import Layer
+from xladdin.inputs.layers import Layer
 from xladdin.inputs.values import NON_NEGATIVE, POSITIVE, WHOLE_AGE, YEAR, Bounds
 from xladdin.studies import _grids
 
@@ -30,14 +30,14 @@ LATEST_START = 50
 def read_active(block: Block) -> tuple[Grid, Grid]:
     names = ("exposure", "deaths", "entries")
     exposure, deaths, entries = grids.read_long(block, dict.fromkeys(names, NON_NEGATIVE)).values()
-    return grids.rates(deaths, exposure, "deaths"), grids.rates(entries, exposure, "entries")
+    return layers.rates(deaths, exposure, "deaths"), layers.rates(entries, exposure, "entries")
 
 
 def read_care(block: Block) -> tuple[Grid, Floats]:
     columns = dict.fromkeys(("exposure", "deaths"), NON_NEGATIVE)
     exposure, deaths = grids.read_long(block, columns, "duration").values()
     require_bands(tuple(exposure.classes), "care")
-    return grids.rates(deaths, exposure, "deaths"), exposure.classes
+    return layers.rates(deaths, exposure, "deaths"), exposure.classes
 
 
 def events(grid: Grid) -> Floats:
@@ -63,7 +63,7 @@ def care_columns(portfolio: Portfolio) -> dict[str, list[Any]]:
 
 def _example_population(deaths: bool) -> Rows:
     grid = examples.population()
-    return grids.grid_rows(grid.ages, grid.years, events(grid) if deaths else grid.weights)
+    return layers.grid_rows(grid.ages, grid.years, events(grid) if deaths else grid.weights)
 
 
 def _require_start(ages: Floats, grid: Grid, where: str) -> None:
@@ -188,6 +188,7 @@ class Inputs:
                     raise InputError(f"this table is needed with that of {given}", missing)
         if self.population is None and self.portfolio is None:
             raise InputError("a population, a portfolio or both are wanted", "deaths")
+        self.cohort.require_within(self.portfolio.deaths if self.portfolio else self.leading)
         if self.age + self.time > self.last_age:
             raise InputError(f"the reserve falls after the last age, {self.last_age}", "time")
         if self.cohort.year > self.leading.years[-1] + LATEST_START:
@@ -201,7 +202,7 @@ class Inputs:
     def population(self) -> Grid | None:
         if self.deaths is None or self.exposures is None:
             return None
-        return self._cropped(grids.rates(self.deaths, self.exposures, "deaths"), "deaths")
+        return self._cropped(layers.death_rates(self.deaths, self.exposures), "deaths")
 
     @cached_property
     def portfolio(self) -> Portfolio | None:

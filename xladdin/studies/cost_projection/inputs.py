@@ -6,13 +6,13 @@ from functools import cached_property, partial
 from xladdin.core.fitting import examples
 from xladdin.core.fitting.bootstrap import MOST_REPLICATES
 from xladdin.core.fitting.costs import COST_MODELS, Method
-from xladdin.core.fitting.forecast import require_years
+from xladdin.core.fitting.forecast import require_training, require_years
 from xladdin.core.fitting.grid import Grid
 from xladdin.core.simulation import DEFAULT_SEED
 from xladdin.errors import InputError
-from xladdin.inputs import declared, grids
+from xladdin.inputs import declared, grids, layers
 from xladdin.inputs.cells import Rows
-from xladdin.inputs.grids import Layer
+from xladdin.inputs.layers import Layer
 from xladdin.inputs.values import WHOLE_AGE, Bounds
 from xladdin.studies import _grids
 from xladdin.studies.cost_projection.arima import step_correlations
@@ -22,7 +22,7 @@ ORDER = Bounds(0, 3, whole=True)
 
 def _example(part: str) -> Rows:
     grid = examples.mean_costs()
-    return grids.grid_rows(grid.ages, grid.years, getattr(grid, part))
+    return layers.grid_rows(grid.ages, grid.years, getattr(grid, part))
 
 
 @dataclass(frozen=True)
@@ -105,6 +105,7 @@ class Inputs:
     def __post_init__(self) -> None:
         ages = self.grid.ages
         require_years(self.grid.years, "costs")
+        require_training(self.grid.years, self.held_out_years)
         if self.model == "best" and not self.held_out_years:
             raise InputError("with no years held out no model is best; name one", "model")
         if not ages.first[0] <= self.age < ages.closed_last[-1]:
@@ -113,7 +114,7 @@ class Inputs:
 
     @cached_property
     def grid(self) -> Grid:
-        return grids.means(self.costs, self.exposures)
+        return layers.means(self.costs, self.exposures)
 
     @property
     def is_random_walk(self) -> bool:

@@ -7,13 +7,13 @@ import numpy as np
 
 from xladdin.core.arrays import Floats, floats
 from xladdin.core.fitting import examples
-from xladdin.core.fitting.forecast import FEWEST_YEARS
+from xladdin.core.fitting.forecast import require_training, require_years
 from xladdin.core.fitting.grid import Ages
 from xladdin.core.fitting.hospital import Stays, rates_ahead
 from xladdin.core.fitting.surfaces import Splines
 from xladdin.core.life.derived import GenerationalTable
 from xladdin.errors import InputError
-from xladdin.inputs import declared, grids, life
+from xladdin.inputs import declared, grids, layers, life
 from xladdin.inputs.cells import Block, Rows
 from xladdin.inputs.values import NON_NEGATIVE, Bounds
 from xladdin.studies import _grids
@@ -34,7 +34,7 @@ def read_stays(block: Block) -> Stays:
             f"{MOST_CLASSES - 1} at most",
             block.where,
         )
-    frequency = grids.rates(admissions, exposure, "admissions")
+    frequency = layers.rates(admissions, exposure, "admissions")
     admitted = admissions.values > 0
     cost.refuse((cost.values > 0) & ~admitted, "has a cost of {} and no admissions")
     cost.refuse(~(cost.values > 0) & admitted, "has admissions, but no cost")
@@ -59,7 +59,7 @@ def stay_columns(stays: Stays) -> dict[str, list[float | str]]:
 
 def _example_table() -> Rows:
     rates = examples.projected_table().rates
-    return grids.grid_rows(Ages.single(floats(rates.ages)), floats(rates.columns), rates.values)
+    return layers.grid_rows(Ages.single(floats(rates.ages)), floats(rates.columns), rates.values)
 
 
 @dataclass(frozen=True)
@@ -100,12 +100,8 @@ class Inputs:
 
     def __post_init__(self) -> None:
         self.stays.ages.require_single("stays")
-        if len(self.stays.years) - self.held_out_years < FEWEST_YEARS:
-            raise InputError(
-                f"the data has {len(self.stays.years)} years, and {FEWEST_YEARS} must be left to "
-                f"fit after holding out {self.held_out_years}",
-                "held_out_years",
-            )
+        require_years(self.stays.years, "stays")
+        require_training(self.stays.years, self.held_out_years)
         if not self.stays.exposure[:, -1].any():
             raise InputError(f"{self.years[0]:g}, the last year, has no exposure", "stays")
         _ = self.rates

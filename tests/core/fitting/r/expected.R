@@ -69,5 +69,55 @@ keep("tweedie scaled fitted", fitted(fit) / rows$size)
 keep("tweedie log density", mapply(function(y, phi) ldTweedie(y, 40, p = 1.4, phi = phi)[1],
                                    c(0, 0.5, 30, 41, 40.1), c(20, 20, 2, 0.01, 1e-4)))
 
+# The smoothed models of Biessy (2019), every penalty at 5, on simulated deaths in care. mgcv fits
+# a bilinear one by Gauss-Newton steps, each a penalised GLM on the Jacobian.
+set.seed(2)
+care <- expand.grid(band = 0:3, year = 2010:2014, age = seq(70, 90, 2))
+older <- (care$age - 80) / 10
+care$deaths <- rpois(nrow(care), 200 * exp(
+  -1.5 + sin(older) + (1 - older / 2) * (exp(-care$band) - 0.08 * (care$year - 2012))))
+keep("care deaths", care$deaths)
+centred <- function(B) MASS::Null(colSums(B))
+term <- function(B, Z = diag(ncol(B)), penalised = TRUE)
+  list(X = B %*% Z, S = penalised * crossprod(diff(diag(ncol(B)), differences = 2) %*% Z))
+smoothed <- function(name, rows, terms, beta = NULL) {
+  last <- length(terms)
+  penalty <- 5 * as.matrix(Matrix::bdiag(lapply(c(terms, beta), `[[`, "S")))
+  linear <- do.call(cbind, lapply(terms[-last], `[[`, "X"))
+  weight <- 1
+  effect <- 0
+  for (step in 1:(if (is.null(beta)) 1 else 60)) {
+    X <- cbind(linear, weight * terms[[last]]$X, if (!is.null(beta)) effect * beta[[1]]$X)
+    shift <- log(200) + (1 - weight) * effect + 0 * rows$deaths
+    ridge <- (step == 1 && !is.null(beta)) * diag(as.numeric(colSums(X^2) == 0))
+    fit <- gam(rows$deaths ~ X - 1, poisson, offset = shift, H = penalty + ridge, control = control)
+    parts <- split(coef(fit), rep(seq_along(c(terms, beta)), sapply(c(terms, beta), \(t) ncol(t$X))))
+    effect <- drop(terms[[last]]$X %*% parts[[last]])
+    if (!is.null(beta)) weight <- 1 + drop(beta[[1]]$X %*% parts[[last + 1]])
+  }
+  keep(paste(name, "deviance"), deviance(fit))
+  keep(paste(name, "edf"), sum(fit$edf))
+  keep(paste(name, "fitted"), fitted(fit)[rows$year == 2014])
+}
+for (rows in list(care, subset(care, band == 0))) {
+  age <- splines::splineDesign(seq(55, 105, 5), rows$age)
+  year <- outer(rows$year, 2010:2014, "==") + 0
+  alpha <- term(age)
+  beta <- list(term(age, centred(age)))
+  kappa <- term(year, centred(year), penalised = FALSE)
+  if (all(rows$band == 0)) {
+    smoothed("smoothed Lee-Carter", rows, list(alpha, kappa), beta)
+    next
+  }
+  duration <- splines::splineDesign(-3:6, rows$band)
+  gamma <- term(duration, centred(duration))
+  surface <- list(X = tensor.prod.model.matrix(list(age, duration)),
+                  S = alpha$S %x% diag(6) + diag(7) %x% term(duration)$S)
+  smoothed("AP", rows, list(alpha, kappa))
+  smoothed("AxDP", rows, list(surface, kappa))
+  smoothed("APD", rows, list(alpha, kappa, gamma))
+  smoothed("AAPD", rows, list(alpha, kappa, gamma), beta)
+}
+
 lines <- sprintf('"%s": [%s]', names(found), sapply(found, function(v) toString(signif(v, 10))))
 writeLines(c("{", paste(lines, collapse = ",\n"), "}"), "tests/core/fitting/r/expected.json")
