@@ -63,10 +63,10 @@ def measure() -> Iterator[Ratio]:
     yield compare(work, _tensor(larger, "reml"), "5,151 cells", _tensor(grid, "reml"), 13, 3)
     projection = project(examples.mean_costs(), Method("M2"), 5)
     yield compare(
-        "Bootstrap of a cost projection, 2,000 replicates",
-        lambda: bootstrap(projection, [5, 95], 2000, 1),
-        "200 replicates",
-        lambda: bootstrap(projection, [5, 95], 200, 1),
+        "Bootstrap of a cost projection, 5,000 replicates",
+        lambda: bootstrap(projection, [5, 95], 5000, 1),
+        "500 replicates",
+        lambda: bootstrap(projection, [5, 95], 500, 1),
         at_most=13,
         repeats=3,
     )

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -11,7 +12,7 @@ from xladdin.hosts.assumptions import read_assumptions
 
 STUDY = "biometric-trends"
 ALONE = {"active": None, "care": None}
-AGES, YEARS = np.arange(70, 91, 1), np.arange(2015, 2021)
+AGES, YEARS = np.arange(80, 91, 1), np.arange(2015, 2020)
 
 
 @pytest.fixture(scope="module")
@@ -45,10 +46,10 @@ def small(seed, bands=(0, 1, 3), care_multiple=4.0):
         "exposures": as_rows(exposures, AGES.tolist(), YEARS.tolist()),
         "active": active,
         "care": care,
-        "age": int(random.integers(82, 87)),
-        "last_age": 94,
+        "age": int(random.integers(84, 87)),
+        "last_age": 91,
         "interest": round(random.uniform(0, 0.04), 3),
-        "time": int(random.integers(1, 8)),
+        "time": int(random.integers(1, 6)),
     }
 
 
@@ -139,12 +140,12 @@ def test_a_portfolio_without_durations_or_a_population():
         ({"care": None}, "needed with that of active"),
         ({**ALONE, "deaths": None, "exposures": None}, "a population, a portfolio or both"),
         ({"care": [row for row in small(0)["care"] if row[1] != 2017]}, "2017 is in only one"),
-        ({"first_fitted_year": 2019}, "3 years or more"),
-        ({"age": 60}, r"Inputs!\w+: age 60 is outside the ages fitted, 70 to 90"),
+        ({"first_fitted_year": 2018}, "3 years or more"),
+        ({"age": 60}, r"Inputs!\w+: age 60 is outside the ages fitted, 80 to 90"),
         ({"year": 2018}, "before the last year of the data"),
         ({"time": 40}, "after the last age"),
         ({"first_fitted_age": 90}, "fewer than two"),
-        ({"reference": [["age", "qx"], [80, 0.1], [81, 1]]}, "lacks age 70"),
+        ({"reference": [["age", "qx"], [85, 0.1], [86, 1]]}, "lacks age 80"),
         (
             {"care": [["age", "year", "duration", "exposure", "deaths"], [80, 2015, 1, 9, 1]]},
             "start at 0",
@@ -158,10 +159,23 @@ def test_bad_inputs(changes, message):
 
 def test_years_before_the_first_claim_are_left_out():
     inputs = small(1, bands=[0]) | {"deaths": None, "exposures": None}
-    inputs["active"].append([70, 2013, 2.5, 0, 0])
-    report = run_study(STUDY, **inputs, last_fitted_year=2019)
-    assert any("fitted from 2015 to 2019" in note for note in report.notes)
-    assert report.table("Cohort table").title.endswith("in 2020")
+    inputs["active"].append([80, 2013, 2.5, 0, 0])
+    report = run_study(STUDY, **inputs, last_fitted_year=2018)
+    assert any("fitted from 2015 to 2018" in note for note in report.notes)
+    assert report.table("Cohort table").title.endswith("in 2019")
+
+
+def test_a_pandemic_in_the_last_year_is_pointed_out(data):
+    cells = pd.read_csv(data / "trends/belgium_statbel_1994_2021.csv", dtype={"age": str})
+    cells = cells[(cells.sex == "male") & cells.age.isin(map(str, range(65, 80)))]
+    rows = [list(cells), *cells.to_numpy().tolist()]
+    report = run_study(STUDY, **ALONE, deaths=rows, exposures=rows, last_fitted_year=2020)
+    assert "Population mortality jumps in 2020." in report.notes[0]
+
+
+def test_the_widest_interval_of_a_drift_is_priced():
+    report = run_study(STUDY, **small(1, bands=[0]), confidence=0.999, first_fitted_year=2017)
+    assert np.isfinite(column_of(report, "Effect", "Premium")).all()
 
 
 def test_audit_workbooks_recalculate(tmp_path):

@@ -7,11 +7,13 @@ import numpy as np
 
 from xladdin.core.arrays import Floats
 from xladdin.core.fitting.families import Family
+from xladdin.core.fitting.forecast import shocks
 from xladdin.core.fitting.grid import Ages, Grid
 from xladdin.core.fitting.surfaces import SPACING
 from xladdin.inputs import declared
 from xladdin.inputs.cells import Rows
 from xladdin.inputs.values import Bounds
+from xladdin.inputs.words import listed
 from xladdin.report.model import GENERAL, WHOLE, Column, Table
 from xladdin.report.workings import Steps, Workings
 
@@ -33,6 +35,15 @@ def confidence(example: float) -> Any:
     return declared.number(
         "Confidence", example, "Of every interval.", bounds=bounds, number_format="0.0%"
     )
+
+
+def shock_notes(subject: str, years: Floats, index: Floats) -> list[str]:
+    found = [f"{year:g}" for year in shocks(years, index)]
+    advice = (
+        "That widens the intervals. The drift rests on the first and last years alone, and the "
+        "projection starts from the last, so neither should be an unusual one."
+    )
+    return [f"{subject} jumps in {listed(found, 'and')}. {advice}"] if found else []
 
 
 def blanked(values: Floats) -> Any:

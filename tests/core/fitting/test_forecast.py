@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from xladdin.core.fitting.forecast import forecast
+from xladdin.core.fitting.forecast import forecast, shocks
 from xladdin.errors import InputError
 
 
@@ -41,3 +41,10 @@ def test_steps_without_correlation_are_the_random_walk():
 def test_two_years_are_no_trend():
     with pytest.raises(InputError, match="3 years or more"):
         forecast(np.array([0.0, 1]), np.array([0.0, 1]), 3)
+
+
+def test_a_shock_and_its_rebound_are_found():
+    years = np.arange(2000.0, 2022)
+    index = np.random.default_rng(0).normal(-2, 1, 22).cumsum()
+    assert shocks(years, index).size == shocks(years, -0.3 * years).size == 0
+    assert shocks(years, index + 9 * (years == 2020)).tolist() == [2020, 2021]

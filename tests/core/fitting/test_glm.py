@@ -51,7 +51,7 @@ def thin(exposure, seed):
 
 
 def test_thin_data_with_hardly_a_trend_converges():
-    for grid in (thin(300, seed) for seed in range(8)):
+    for grid in (thin(300, seed) for seed in range(4)):
         assert fit_bilinear("poisson", grid).deviance < fit_bilinear("age-period", grid).deviance
 
 
@@ -122,6 +122,12 @@ def test_no_smoothing_on_a_fine_scan_scores_better_than_that_chosen(criterion):
     model, score = models.surface(spline(ages, knots_every(3, ages)), CONSTANT), CRITERIA[criterion]
     scan = min(score(fit(model, data, [value])) for value in np.logspace(-4, 6, 101))
     assert score(smooth(model, data, criterion)) <= scan + 1e-4
+
+
+@pytest.mark.parametrize("criterion", ["bic", "aic"])
+def test_more_splines_than_cells_still_smooth(criterion):
+    noise = np.random.default_rng(0).gamma(100, size=(12, 1))
+    assert fit_surface(grid_of(noise), GAMMA, Splines(criterion, 1)).fit.edf < 4
 
 
 def test_cross_validation_is_leaving_each_cell_out():

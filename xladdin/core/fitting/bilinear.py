@@ -46,8 +46,8 @@ class Scores:
 
         Where beta changes sign, its sum is too unsteady for that.
         """
-        ratio = np.linalg.norm(other.beta) / np.linalg.norm(self.beta)
-        ratio = np.copysign(ratio, self.beta @ other.beta)
+        size = np.linalg.norm(other.beta) / np.linalg.norm(self.beta)
+        ratio = np.copysign(size, self.beta @ other.beta)
         return replace(self, beta=self.beta * ratio, kappa=self.kappa / ratio)
 
     def means(self, kappa: Floats, jump_off: Floats | None = None) -> Floats:

@@ -181,8 +181,7 @@ def _lowest_bic(laws: Iterable[Law | str]) -> Law | str:
 
 def _model(name: str, grid: Grid, splines: Splines) -> Model:
     ages, years = grid.ages.middles, len(grid.years)
-    if len(ages) < 2:
-        raise InputError("two ages or more are wanted")
+    grid.ages.require_several()
     age = spline(ages, knots_every(splines.age_spacing, ages))
     if name in CARE_MODELS:
         return models.care_models(age, years, _duration(grid.values.shape[2]))[name]

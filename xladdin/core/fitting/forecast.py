@@ -10,6 +10,7 @@ from xladdin.errors import InputError
 
 FEWEST_YEARS = 3
 LONGEST_HORIZON = 150
+SHOCK, FEWEST_STEPS_FOR_SHOCKS = 5.5, 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +91,16 @@ def forecast(
         volatility=float(np.sqrt(variance)),
         freedom=freedom,
     )
+
+
+def shocks(years: Floats, index: Floats) -> Floats:
+    """The years whose step departs from the drift by over `SHOCK` times as much as the others'."""
+    gaps = np.diff(years)
+    if len(gaps) < FEWEST_STEPS_FOR_SHOCKS:
+        return years[:0]
+    squares = (np.diff(index) - gaps * np.median(np.diff(index) / gaps)) ** 2 / gaps
+    usual = np.sort(squares)[:-2].mean()  # a shock is often followed by its rebound
+    return years[1:][squares > SHOCK**2 * usual + 1e-12 * np.ptp(index) ** 2 + 1e-20]
 
 
 def require_years(years: Floats, where: str | None = None) -> None:

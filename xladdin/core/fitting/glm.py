@@ -15,6 +15,7 @@ from xladdin.errors import NumericError
 MOST_STEPS = 200
 MOST_HALVINGS = 40
 MOST_STARTS = 4
+NEWTON_SHARES = (0.9, 0.6, 0.0)  # scoring alone would crawl away from a saddle
 RIVAL = 0.6  # a pattern is tried as a start if it is this strong beside the strongest
 TOLERANCE = 1e-8  # on the largest change in the predictor, relative to its size
 CLEARANCE = 1e-4  # by which a bounded predictor aims to stay on its side of zero
@@ -114,7 +115,7 @@ class _Objective:
         return float(total)
 
     def step(self, coefficients: Floats, tangent: Tangent) -> Floats:
-        """Newton's step, or Fisher's scoring step where the objective is not convex."""
+        """Newton's step; where the objective is not convex, a blend with Fisher's scoring."""
         data = self.data
         derivatives = data.family.derivatives(data.y, data.means(tangent))
         score, expected, observed = (data.on_grid(data.w * each) for each in derivatives)
@@ -125,18 +126,22 @@ class _Objective:
             shortfall = self.bound.shortfall(edge)
             gradient += self.stiffness * edge.totals(shortfall)
             held = edge.information(self.stiffness * (shortfall != 0), self.stiffness * shortfall)
-        step = self._solve(tangent.information(observed, score) + held, gradient)
-        if step is None:
-            if self.bound:
-                held = edge.information(self.stiffness * (shortfall != 0))
-            step = self._solve(tangent.information(expected) + held, gradient)
-        if step is None:
-            raise undetermined()
-        return step
+        newton = tangent.information(observed, score) + held
+        step = self._solve(newton, gradient)
+        if step is not None:
+            return step
+        if self.bound:
+            held = edge.information(self.stiffness * (shortfall != 0))
+        scoring = tangent.information(expected) + held
+        for share in NEWTON_SHARES:
+            step = self._solve(share * newton + (1 - share) * scoring, gradient)
+            if step is not None:
+                return step
+        raise undetermined()
 
     def _solve(self, information: Floats, gradient: Floats) -> Floats | None:
-        information[np.diag_indices_from(information)] += self.penalty
-        _, solution, failed = scipy.linalg.lapack.dposv(information.T, gradient, overwrite_a=True)
+        matrix = information + np.diag(self.penalty)
+        _, solution, failed = scipy.linalg.lapack.dposv(matrix.T, gradient, overwrite_a=True)
         return None if failed or not np.isfinite(solution).all() else floats(solution)
 
 

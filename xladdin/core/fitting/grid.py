@@ -46,6 +46,10 @@ class Ages:
             for a, b in zip(self.first, self.last, strict=True)
         ]
 
+    def require_several(self, where: str | None = None) -> None:
+        if len(self) < 2:
+            raise InputError(f"two ages or more are wanted, and there are {len(self)}", where)
+
     def require_single(self, where: str) -> None:
         for row in np.flatnonzero(self.closed_last != self.first[0] + np.arange(len(self))):
             message = f"age {self.labels[row]} is a band or follows a gap; single ages are wanted"

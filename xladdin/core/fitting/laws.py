@@ -17,6 +17,7 @@ from xladdin.core.life.table import LifeTable
 Profile = Callable[[Floats], Floats]
 
 SLOPE_SPAN = 10.0
+HIGHEST_INTENSITY = 1000.0  # the end of a wide interval for a drift could otherwise overflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,4 +101,5 @@ class Law:
         return floats(np.interp(years, self.grid.years, self.kappa) + drift * ahead)
 
     def intensity(self, ages: Floats, years: Floats, band: int = 0) -> Floats:
-        return floats(np.exp(self.profile(ages, band) + self.response_at(ages) * self.index(years)))
+        logs = self.profile(ages, band) + self.response_at(ages) * self.index(years)
+        return floats(np.exp(np.minimum(logs, np.log(HIGHEST_INTENSITY))))

@@ -25,11 +25,11 @@ def bic(fitted: Fit) -> float:
     """Deviance + edf ln n. For counts n is the number of events, as in Biessy (2016)."""
     data = fitted.data
     size = data.w @ data.y if data.family.is_poisson else data.count
-    return _misfit(fitted) + float(np.log(max(size, 2))) * fitted.edf
+    return _misfit(fitted) + float(np.log(max(size, 2))) * _complexity(fitted)
 
 
 def aic(fitted: Fit) -> float:
-    return _misfit(fitted) + 2 * fitted.edf
+    return _misfit(fitted) + 2 * _complexity(fitted)
 
 
 def gcv(fitted: Fit) -> float:
@@ -144,6 +144,15 @@ def _misfit(fitted: Fit) -> float:
     """The deviance, or n ln of it where the dispersion is unknown."""
     n = fitted.data.count
     return fitted.deviance if fitted.data.family.is_poisson else n * _log(fitted.deviance / n)
+
+
+def _complexity(fitted: Fit) -> float:
+    """The edf, times n / (n - edf) where the dispersion is unknown.
+
+    Without that, n ln(deviance) would draw a rich basis through every point.
+    """
+    n = fitted.data.count
+    return fitted.edf * (1 if fitted.data.family.is_poisson else n / max(n - fitted.edf, 1e-6))
 
 
 def _log(value: float) -> float:

@@ -15,7 +15,6 @@ from xladdin.core.fitting.fit import Fit
 from xladdin.core.fitting.grid import Grid
 from xladdin.core.fitting.margins import CONSTANT, knots_every, spline
 from xladdin.core.fitting.smoothing import Smoothing, smooth
-from xladdin.errors import InputError
 
 SPACING = 5.0
 
@@ -46,8 +45,7 @@ def fit_surface(
     grid: Grid, family: Family, splines: Splines, offset: Floats | float = 0.0
 ) -> Surface:
     """A tensor P-spline in age and year; of a grid with one column, a P-spline in age."""
-    if len(grid.ages) < 2:
-        raise InputError("two ages or more are wanted")
+    grid.ages.require_several()
     if family.power >= 2:
         require_positive(grid, family)
     model = _surface(grid, splines, grid.years)

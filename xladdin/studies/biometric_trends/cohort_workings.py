@@ -5,7 +5,7 @@ import numpy as np
 from xladdin.core.arrays import Floats
 from xladdin.core.fitting.cohort import Stay
 from xladdin.core.fitting.derivation import CareLaws
-from xladdin.core.fitting.laws import Law
+from xladdin.core.fitting.laws import HIGHEST_INTENSITY, Law
 from xladdin.report.model import DECIMAL, MONEY
 from xladdin.report.workings import Steps, Workings
 from xladdin.studies.biometric_trends.fitting import Fitted
@@ -22,6 +22,7 @@ def prices(w: Workings, inputs: Inputs, fitted: Fitted) -> dict[str, str]:
     for law in [laws.general, laws.active, laws.incidence] if laws else [fitted.leading]:
         columns |= _terms(law, cohort.ages, law.profile(cohort.ages))
     w.given("cohort", "The laws' parameters at the cohort's ages", columns)
+    w.constant("highest", "Highest intensity", HIGHEST_INTENSITY)
     if laws:
         stays = _give_stays(w, inputs, laws)
         w.value("force", "Force of interest", "LN(1+{interest})")
@@ -49,7 +50,7 @@ def _rate(steps: Steps, law: Law, given: str, case: str) -> None:
     kappa = f"{{{name}_last}}+{{{name}_drift}}*({year}-MAX({{{name}_years.year}}))"
     steps.column(f"{name}_kappa", f"{NAMES[name]}: kappa", kappa, "Biessy (2019)")
     score = f"[{given}.{name}_level]+[{given}.{name}_response]*[{name}_kappa]"
-    steps.column(name, NAMES[name], f"EXP({score})")
+    steps.column(name, NAMES[name], f"MIN(EXP({score}),{{highest}})")
 
 
 def _life_annuity(w: Workings, law: Law, case: str, rows: int) -> str:

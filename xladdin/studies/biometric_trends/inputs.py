@@ -241,7 +241,11 @@ class Inputs:
     def _cropped(self, grid: Grid, where: str) -> Grid:
         ages = _between(grid.ages.first, self.first_fitted_age, self.last_fitted_age)
         years = _between(grid.years, self.first_fitted_year, self.last_fitted_year)
+        grid.ages.require_several(where)
+        require_years(grid.years, where)
         if ages.sum() < 2:
-            raise InputError("this table has fewer than two of the ages to be fitted", where)
-        require_years(grid.years[years], where)
+            limit = "first_fitted_age" if self.first_fitted_age else "last_fitted_age"
+            raise InputError(f"this leaves fewer than two ages of the table of {where}", limit)
+        limit = "first_fitted_year" if self.first_fitted_year else "last_fitted_year"
+        require_years(grid.years[years], limit)
         return grid.at_ages(ages).in_years(years)

@@ -6,6 +6,7 @@ from xladdin.core.fitting.cohort import care_basis
 from xladdin.core.fitting.laws import Law
 from xladdin.inputs.words import listed
 from xladdin.report.model import COUNT, GENERAL, MONEY, PERCENT, Check, Figure, Report
+from xladdin.studies._grids import shock_notes
 from xladdin.studies.biometric_trends import cohort_tables, tables
 from xladdin.studies.biometric_trends.fitting import Fitted, fit_laws
 from xladdin.studies.biometric_trends.inputs import Inputs
@@ -109,7 +110,8 @@ def _notes(inputs: Inputs, fitted: Fitted) -> list[str]:
 
 
 def _warnings(law: Law) -> list[str]:
-    name, fit, warnings = NAMES[law.name], law.fit, []
+    name, fit = NAMES[law.name], law.fit
+    warnings = shock_notes(name, law.grid.years, law.kappa)
     if law.bound_cells:
         warnings.append(
             f"{name} is held by the order between the laws at {law.bound_cells} of its points, and "

@@ -104,6 +104,7 @@ class Inputs:
 
     def __post_init__(self) -> None:
         ages = self.grid.ages
+        ages.require_several("costs")
         require_years(self.grid.years, "costs")
         require_training(self.grid.years, self.held_out_years)
         if self.model == "best" and not self.held_out_years:

@@ -21,6 +21,7 @@ from xladdin.core.fitting.costs import (
 from xladdin.core.fitting.grid import Grid
 from xladdin.errors import NumericError
 from xladdin.report.model import COUNT, DECIMAL, GENERAL, MONEY, PERCENT, Check, Figure, Report
+from xladdin.studies._grids import shock_notes
 from xladdin.studies.cost_projection import tables
 from xladdin.studies.cost_projection.inputs import Inputs
 
@@ -126,6 +127,7 @@ def _checks(projection: Projection, bands: Percentiles) -> list[Check]:
 
 def _notes(projection: Projection, bands: Percentiles, failures: dict[str, str]) -> list[str]:
     notes = [f"{name} has no back-test: {reason}." for name, reason in failures.items()]
+    notes += shock_notes("The time index", projection.grid.years, projection.scores.kappa)
     if projection.fit is None:
         notes.append(
             "Rusam's method takes its straight line as certain, so its intervals allow for no "

@@ -100,6 +100,7 @@ class Inputs:
 
     def __post_init__(self) -> None:
         self.stays.ages.require_single("stays")
+        self.stays.ages.require_several("stays")
         require_years(self.stays.years, "stays")
         require_training(self.stays.years, self.held_out_years)
         if not self.stays.exposure[:, -1].any():
