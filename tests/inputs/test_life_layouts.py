@@ -8,6 +8,7 @@ from xladdin.errors import InputError
 from xladdin.inputs.cells import Block, ErrorValue
 from xladdin.inputs.columns import Columns
 from xladdin.inputs.files import open_source
+from xladdin.inputs.life import read_table
 from xladdin.inputs.life_layouts import read_life_table
 from xladdin.inputs.reading import noting
 
@@ -82,6 +83,10 @@ LAYOUTS = [
     "PROBDEATH,F,Y60,BE\t: \t0.004 ep | PROBDEATH,F,Y61,BE\t: \t0.005  | "
     "PROBDEATH,F,Y62,BE\t: c\t0.008 p",
     "indicator,unit,age,value | qx,per mille,60,4 | qx,per mille,61,5 | qx,per mille,62,8",
+    "age,qx,unit | 60,4,per mille | 61,5,per mille | 62,8,per mille",
+    "age,q(x) x 10³ | 60,4 | 61,5 | 62,8",
+    "age,10^5 qx | 60,400 | 61,500 | 62,800",
+    "age,qx (o/oo) | 60,4 | 61,5 | 62,8",
     "a;b;value;code;label"
     + "".join(
         f" | {sex};{age} Jahre;{value};{code};{label}"
@@ -126,6 +131,9 @@ def test_layouts(tmp_path, text):
         ("age,lx | 60,100 | 61,101", "survivors never rise"),
         ("age;qx (‰) | 60;1.250 | 61;1.500", r"may mean 1.25 or 1250[^\n]*$"),
         ("age,qx | 60-64,0.04 | 65-69,0.06", "one year or for the whole band"),
+        ("age,1-qx | 60,0.996 | 61,0.995", "no qx, lx or mx"),
+        ("age,monthly qx | 60,0.001 | 61,0.002", "no qx, lx or mx"),
+        ("Improvement scale | age,male | 60,0.01 | 61,0.02", "no qx, lx or mx"),
         ("age,px | 60,0.996 | 61,0.995", "no qx, lx or mx"),
         ("age,rate | 60,0.004 | 61,0.005", "measure=qx"),
         ("60,0.004 | 61,0.005 | 62,0.008", "there is no header"),
@@ -166,6 +174,12 @@ def test_a_title_does_not_scale_rates_that_are_plainly_decimals(tmp_path):
 def test_a_column_of_one_label_says_what_the_values_are(indicator, qx):
     rows = [["indicator", "geo", "age", "value"], *([indicator, "MX", x, 0.5] for x in (98, 99))]
     assert rates(Block(rows, "table", {"geo": "MX"})) == (98, [qx, qx])
+
+
+@pytest.mark.parametrize("header", ["Issue Age,1,2,Ultimate,Attained Age", "Iss. Age,1,2,Ult.,Att"])
+def test_a_select_table_with_its_attained_ages_at_the_right(tmp_path, header):
+    table = read_table(text_file(tmp_path, lines(f"{header} | 40,.1,.2,.3,42 | 41,.2,.3,.4,43")))
+    assert (table.first_age, table.qx.tolist()) == (42, [0.3, 0.4])
 
 
 def test_cells_formatted_as_percent_are_not_divided_again():

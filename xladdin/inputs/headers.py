@@ -42,9 +42,10 @@ SYNONYMS = {
     "start_date": "dos, date of start, start, date de début, begindatum, startdatum, beginn",
     "end_date": "doe, date of end, end, exit date, date de fin, date de sortie, einddatum, ende",
     "cause": "coe, cause of end, cause of exit, exit cause, cause de sortie, oorzaak, ursache",
+    "ultimate": "ult",
     "exit_age": "age at exit, âge à la sortie, eindleeftijd, austrittsalter",
     "death_date": "date of death, dod, date de décès, overlijdensdatum, sterbedatum, todesdatum",
-    "entry_age": "age at entry, issue age, âge à l'entrée, âge à la souscription, "
+    "entry_age": "age at entry, issue age, iss age, âge à l'entrée, âge à la souscription, "
     "aanvangsleeftijd, instapleeftijd, eintrittsalter",
 }
 
@@ -56,21 +57,26 @@ _FILLER = re.compile(
 )
 _PER = r"(?<![a-z])(?:per|pour|pro|je|par|op|auf|sur|p\.|[(\[] ?/) ?"
 _POWER = r"1((?:[ .,']?000|00?)(?:[ .,']?000)?)(?![.,]?\d)"
-_THOUSAND = r"1[ .,]?000\b(?![ .,]?\d)"
+_EXPONENT = re.compile(r"\b10(?:\^|\*\*|(?=[³⁴⁵⁶]))([3-6³⁴⁵⁶])(?!\d)")
+_FACTOR = r"1(?:0{0,2}|[ .,]?000)[ .,]?000"
 _SCALE = re.compile(
     rf"{_PER}{_POWER}"
     r"|(?<!\d)(?<!\d )(?P<cent>%(?!o)|\b(?:per ?cent|pour ?cent|procent|prozent|pct)\b)"
-    r"|(?P<mille>‰|%o|\b(?:per|pour|pro) ?(?:mille?|thousand|duizend|tausend)\b"
-    rf"|\b1[ .,]?000 ?[*x.]? ?(?=[qm] ?\(?[xy]\b)|(?<=[qm][xy]) ?\(?[*x] ?{_THOUSAND})"
+    r"|(?P<mille>‰|%o|\b[o0]/(?:oo|00)\b|\b(?:per|pour|pro) ?(?:mille?|thousand|duizend|tausend)\b)"
+    rf"|\b({_FACTOR}) ?[*x.]? ?(?=[qm] ?\(?[xy]\b)"
+    rf"|(?:(?<=[qm][xy])|(?<=[qm]\([xy]\))),? ?\(?(?:[*x\xd7]|in) ?({_FACTOR})\b(?![ .,]?\d)"
 )
 
 
 def stated_scale(text: str) -> float:
     """100 for a text that says "%", 1000 for "per mille" or "per 1,000", and so on; else 1."""
+    text = _EXPONENT.sub(lambda power: "1" + "0" * int(normalise(power[1])), text)
     found = _SCALE.search(normalise(text.replace("_", " ")))
     if not found:
         return 1
-    return 100 if found["cent"] else 1000 if found["mille"] else 10.0 ** found[1].count("0")
+    if found["cent"] or found["mille"]:
+        return 100 if found["cent"] else 1000
+    return 10.0 ** next(filter(None, found.groups())).count("0")
 
 
 def bare(header: str) -> str:

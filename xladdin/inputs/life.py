@@ -65,8 +65,9 @@ def _mortality(block: Block) -> Mortality:
         return document.mortality(chosen_part(block))
     if len(block.sheets) == 1 and names_a_law(block):
         return read_law_table(block)
-    if Columns.has(block, ["age", "ultimate"]):
-        return _select_table(Columns.find(block, ["age", "ultimate"]))
+    for age in ("entry_age", "age"):  # beside an age at entry, the other age is the attained one
+        if Columns.has(block, [age, "ultimate"]):
+            return _select_table(Columns.find(block, [age, "ultimate"]), age)
     return read_life_table(block)
 
 
@@ -159,13 +160,13 @@ def _named(block: Block) -> Mortality:
     raise InputError(f"{shown(block.single())} is not a life table; give {wanted}", block.origin)
 
 
-def _select_table(columns: Columns) -> SelectTable:
+def _select_table(columns: Columns, age: str) -> SelectTable:
     """`age | 1 | 2 | ultimate`: a row follows one life, so its last rate is at a later age."""
     durations = columns.numeric_headers()
     if not durations or (np.diff(list(durations.values())) != 1).any():
         message = "the select rates want headers that count policy years: 1, 2 and so on"
         raise InputError(message, columns.header_place("ultimate"))
-    ages = columns.ages()
+    ages = columns.ages(age)
     select = np.column_stack([columns.numbers(at, PROBABILITY, np.nan) for at in durations])
     ultimate = LifeTable(int(ages[0]) + len(durations), columns.numbers("ultimate", PROBABILITY))
     return SelectTable(Surface(ages, np.arange(len(durations)), select), ultimate)

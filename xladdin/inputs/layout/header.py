@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from itertools import zip_longest
+from typing import TypeGuard
 
 from xladdin.errors import InputError, Place, Where
 from xladdin.inputs.ages import is_age
@@ -17,6 +18,7 @@ from xladdin.inputs.reading import note
 from xladdin.inputs.words import BOTH_SEXES, SEXES, key, listed
 
 _LONGEST_HEADER = 200
+_LETTER = re.compile(r"[^\W\d]")
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|(in |en )?(years?|ans|jaar|jahre|eur|euros?|usd|[€$£]|-+)")
 
 # A sheet, the row of its header, and the header's cells.
@@ -77,7 +79,7 @@ def matches(cells: Sequence[Cell], names: Sequence[str]) -> dict[str, list[int]]
     scores = {
         (name, at): score
         for at, cell in enumerate(cells)
-        if isinstance(cell, str) and 0 < len(cell) < _LONGEST_HEADER and not is_value(cell)
+        if _may_be_a_name(cell)
         for name in names
         if (score := likeness(cell, name))
     }
@@ -88,6 +90,12 @@ def matches(cells: Sequence[Cell], names: Sequence[str]) -> dict[str, list[int]]
             if score == best and name not in settled and at not in taken:
                 found.setdefault(name, []).append(at)
     return {name: found[name] for name in names if name in found}
+
+
+def _may_be_a_name(cell: Cell) -> TypeGuard[str]:
+    if not isinstance(cell, str) or len(cell) >= _LONGEST_HEADER:
+        return False
+    return bool(_LETTER.search(cell)) and not is_value(cell)
 
 
 def _candidates(sheet: Block) -> Iterator[tuple[int, Sequence[Cell]]]:

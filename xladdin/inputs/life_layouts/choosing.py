@@ -15,7 +15,13 @@ from xladdin.inputs.headers import stated_scale
 from xladdin.inputs.layout.labels import covers, sex_in, words_of
 from xladdin.inputs.layout.lines import in_cells
 from xladdin.inputs.layout.options import described, how_to_choose, picks
-from xladdin.inputs.life_layouts.measures import OTHER, is_neutral, is_person_years, measure_in
+from xladdin.inputs.life_layouts.measures import (
+    OTHER,
+    is_neutral,
+    is_person_years,
+    measure_in,
+    names_other_rates,
+)
 from xladdin.inputs.life_layouts.series import Series, find_series
 from xladdin.inputs.numerals import readings
 from xladdin.inputs.reading import note
@@ -117,6 +123,8 @@ def _by_title(found: Sequence[Series]) -> list[Choice]:
 def _by_shape(found: Sequence[Series], is_chosen: bool) -> list[Choice]:
     """Survivors that fall from a radix, or, under headers such as "male", rising probabilities."""
     headed = [series for series in found if series.labels]
+    if not is_chosen:
+        headed = [series for series in headed if not any(map(names_other_rates, series.titles))]
     neutral = [series for series in headed if is_chosen or is_neutral(series.labels[0])]
     # Such as "Male smoker": they are rivals of the others, or else must rise as mortality does.
     rivals = [one for one in headed if sex_in(one.label) in ("male", "female") and _shape(one)]

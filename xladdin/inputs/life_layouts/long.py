@@ -16,6 +16,7 @@ from xladdin.inputs.numerals import is_number
 from xladdin.inputs.words import BOTH_SEXES, SEXES, key, listed
 
 _MOST_MEASURES = 50
+_UNIT_HEADERS = ("unit", "units", "unite", "eenheid", "einheit")
 _YEAR_HEADERS = ("year", "period", "periode", "perioden", "refdate", "time", "timeperiod", "zeit")
 
 
@@ -66,8 +67,11 @@ def _keys(
     for column in _candidates(sheet, rows, headers):
         if column.name == "year":  # years that rise with age are those of one cohort
             is_key = len(column.labels) < max(len(rows), 2)
-        elif has_values and len(column.labels) == 1:  # it may say what the values are
-            is_key = bool(column.measures) or stated_scale(min(column.labels)) != 1
+        elif len(column.labels) == 1:  # it may say what the values are, or in what unit
+            is_unit = column.name in _UNIT_HEADERS or has_values
+            is_key = (has_values and column.measures > 0) or (
+                is_unit and stated_scale(min(column.labels)) != 1
+            )
         else:
             is_key = _splits(seen, column)
         if is_key or column.is_asked or column.name == "sex":

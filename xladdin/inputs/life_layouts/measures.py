@@ -17,6 +17,7 @@ def _symbol(letter: str, of: str = "[xy]") -> str:
 # In order: a symbol outranks words, since "mortality rate" is said of both q and m.
 _PATTERNS = (
     (r"improve|projection scale|amelioration|force of|\b(ln|logit|log)\b", OTHER),
+    (r"mortality (factor|multipl|loading)|monthly|not dying|(?<![\w.])1 ?- ?q", OTHER),
     (r"lower|upper|standard error|margin of|ratio\b", OTHER),
     (_symbol("n_?q"), "nqx"),
     (_symbol("q") + r"|^q([ _]|$)", "qx"),
@@ -44,6 +45,11 @@ def measure_in(label: str) -> str:
     """One of qx, nqx, lx, mx and OTHER; empty if the label names nothing known."""
     text = re.sub(_ASIDES, "", spaced(re.sub(_BROKEN_WORD, "", label)))
     return next((measure for pattern, measure in _PATTERNS if re.search(pattern, text)), "")
+
+
+def names_other_rates(title: str) -> bool:
+    """Whether a title is that of rates which only look like mortality."""
+    return bool(re.search("improve|projection scale|amelioration|lapse|incidence", spaced(title)))
 
 
 def is_person_years(label: str) -> bool:
