@@ -115,7 +115,7 @@ def test_a_reference_table_shapes_the_ages_beyond_the_data():
 
 @pytest.mark.parametrize("model", ["age-period", "smoothed Lee-Carter"])
 def test_the_order_between_the_laws_binds_and_is_reported(model):
-    inputs = small(0, care_multiple=1.0) | {"portfolio_model": model}
+    inputs = small(0, (0, 2), care_multiple=1.0) | {"portfolio_model": model}
     kept, free = (run_study(STUDY, **inputs, constraints=word) for word in ("all", "none"))
     assert kept.failures == free.failures == []
     assert any("Mortality in care is held by the order" in note for note in kept.notes)
@@ -180,10 +180,11 @@ def test_the_widest_interval_of_a_drift_is_priced():
 
 def test_audit_workbooks_recalculate(tmp_path):
     cases = [
-        small(1) | {"care_model": "AAPD"},
-        small(2, care_multiple=1.2)
-        | {"care_model": "AxDP", "portfolio_model": "smoothed Lee-Carter", "year": 2030},
         small(3, bands=[0]) | {"deaths": None, "exposures": None, "constraints": "none"},
+        small(1) | {"care_model": "AAPD", "first_fitted_age": 83, "first_fitted_year": 2017},
+        small(2, (0, 2), care_multiple=1.2)
+        | {"deaths": None, "exposures": None}
+        | {"care_model": "AxDP", "portfolio_model": "smoothed Lee-Carter", "year": 2030},
         small(4) | ALONE | {"reference": "SULT", "last_fitted_age": 88},
     ]
     edits = [{"interest": 0.05, "amount": 500, "time": 3}]

@@ -127,10 +127,11 @@ def test_bad_inputs(changes, message):
 
 def test_audit_workbooks_recalculate(tmp_path):
     cases = [
-        noisy(1) | {"model": "M2"},
+        noisy(1, YEARS) | {"model": "M2"},
         noisy(2, YEARS) | {"model": "Rusam", "exposures": None, "interest": 0},
-        noisy(4) | {"model": "M1", "ar_order": 1, "held_out_years": 0, "jump_off": "observed"},
-        noisy(5) | {"model": "M3", "smooth_beta": "yes", "jump_off": "observed"},
+        noisy(4, range(2005, 2014))
+        | {"model": "M1", "ar_order": 1, "held_out_years": 0, "jump_off": "observed"},
+        noisy(5, YEARS) | {"model": "M3", "smooth_beta": "yes", "jump_off": "observed"},
     ]
     edits = [{"interest": 0.03, "horizon": 8, "jump_off": "observed"}]
     *audits, edited = recalculated_audits(STUDY, cases, tmp_path, edits)

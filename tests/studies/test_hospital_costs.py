@@ -93,7 +93,7 @@ def test_bad_inputs(changes, message):
 
 def test_audit_workbooks_recalculate(tmp_path):
     once = {"held_out_years": 0, "criterion": "BIC"}
-    cases = [small(1) | once, small(2, 4) | once | {"power": 1.3}, small(3, 3)]
+    cases = [small(1) | once, small(2, 4) | once | {"power": 1.3}, small(3)]
     edits = [{("Stays", "F8"): 12_345.0}]
     *audits, edited = recalculated_audits(STUDY, cases, tmp_path, edits)
     for audit in audits:

@@ -52,13 +52,14 @@ def walk(random, years=14):
 
 
 def test_bootstrap_intervals_cover_at_about_their_rate():
+    """A tenth draw lies between the least and the greatest of nine 8 times in 10."""
     random, covered = np.random.default_rng(0), []
-    for seed in range(50):
+    for seed in range(90):
         costs = walk(random)
         projection = project(grid_of(costs[:, :-3]), Method("M2"), 3)
-        low, high = bootstrap(projection, [10, 90], 40, seed).outcomes
+        low, high = bootstrap(projection, [0, 100], 9, seed).outcomes
         covered.append((low < costs[:, -3:]) & (costs[:, -3:] < high))
-    assert np.mean(covered) == pytest.approx(0.8, abs=0.08)
+    assert np.mean(covered) == pytest.approx(0.8, abs=0.06)
 
 
 def test_an_observed_jump_off_carries_its_scatter_into_the_intervals():
@@ -79,7 +80,7 @@ def test_a_refit_keeps_the_scale_of_kappa_where_beta_sums_to_nearly_nothing():
 @pytest.mark.parametrize("model", ["Rusam", "M0", "M1", "M2", "M3"])
 def test_bootstrap_bands_are_nested_and_repeat_for_a_seed(model):
     projection = project(grid_of(walk(np.random.default_rng(1))), Method(model), 2)
-    first, second = (bootstrap(projection, [5, 95], 60, 7) for _ in range(2))
+    first, second = (bootstrap(projection, [5, 95], 20, 7) for _ in range(2))
     assert_array_equal(first.outcomes, second.outcomes)
     assert (first.expected[0] < projection.projected).all()
     assert (projection.projected < first.expected[1]).all()
