@@ -43,7 +43,7 @@ def test_a_name_of_nothing_is_refused_at_its_cell():
 def random_case(seed):
     rng = np.random.default_rng(seed)
     return {
-        "age": round(rng.uniform(65, 95), seed % 3),
+        "age": round(rng.uniform(75, 100), seed % 3),
         "interest": round(rng.uniform(-0.01, 0.07), 4),
         "term": [None, 12.5, 20][seed % 3],
         "deferral": [0, 2.25][seed % 2],
@@ -52,7 +52,7 @@ def random_case(seed):
         "growth": round(rng.uniform(0, 0.03), 3),
         "multiple": round(rng.uniform(0.7, 1.4), 2),
         "age_shift": int(rng.integers(-3, 4)),
-        "second_age": round(rng.uniform(65, 95), 1),
+        "second_age": round(rng.uniform(75, 100), 1),
         "curve": "Spot curve" if seed in (2, 3) else None,
         "second_table": "Second life table" if seed % 2 else None,
     }

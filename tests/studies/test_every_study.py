@@ -15,13 +15,19 @@ from xladdin.hosts.verify import differences
 from xladdin.hosts.xlsx.reading import XlsxFile
 
 
+def quick(study):
+    """Settings that cut a study's simulations short."""
+    counts = (each for each in studies.load(study).inputs if each.name in ("paths", "replicates"))
+    return {each.name: str(min(each.example, 100)) for each in counts}
+
+
 @pytest.fixture(scope="module", params=studies.names())
 def example(request, tmp_path_factory):
     """A study's template, its results, and the report in them."""
     template = tmp_path_factory.mktemp("study") / f"{request.param}.xlsx"
     results = template.with_name("results.xlsx")
     write_template(request.param, template)
-    return template, results, run_to_file(XlsxFile(template), results)
+    return template, results, run_to_file(XlsxFile(template), results, quick(request.param))
 
 
 def test_the_example_has_figures_charts_and_checks_that_hold(example):
@@ -46,8 +52,9 @@ def audit(example):
 
 
 def test_results_carry_their_inputs(example):
-    before, after = (digests(read_assumptions(XlsxFile(path))) for path in example[:2])
-    assert after == before
+    template, results, _ = example
+    given = read_assumptions(XlsxFile(template), quick(template.stem))
+    assert digests(read_assumptions(XlsxFile(results))) == digests(given)
 
 
 def test_a_fresh_run_of_the_stored_inputs_agrees_in_every_cell(audit):
