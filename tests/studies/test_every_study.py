@@ -17,8 +17,9 @@ from xladdin.hosts.xlsx.reading import XlsxFile
 
 def quick(study):
     """Settings that cut a study's simulations short."""
-    counts = (each for each in studies.load(study).inputs if each.name in ("paths", "replicates"))
-    return {each.name: str(min(each.example, 100)) for each in counts}
+    fewest = {"paths": 100, "replicates": 0}
+    counts = (each for each in studies.load(study).inputs if each.name in fewest)
+    return {each.name: f"{max(fewest[each.name], each.bounds.low):g}" for each in counts}
 
 
 @pytest.fixture(scope="module", params=studies.names())
