@@ -187,3 +187,13 @@ def test_the_deaths_of_the_human_mortality_database(data):
     deaths = layer("deaths")(open_source("hmd_Deaths_1x1.txt; sex=male", data / "user-files"))
     assert deaths.values.shape == (111, 89)
     assert (deaths.values[0, 0], deaths.values[-1, -1]) == (68438.11, 10)
+
+
+def test_rows_of_numbers_are_not_searched_for_the_headers_of_a_sex(monkeypatch):
+    searched = []
+    monkeypatch.setattr(
+        "xladdin.inputs.layout.header.spread", lambda _, row, *__: searched.append(row) or []
+    )
+    rows = [["age", "qx"], *([age, 0.1] for age in range(100))]
+    assert not Columns.has(Block(rows, "table", {"sex": "male"}), ["ultimate"])
+    assert len(searched) == 2

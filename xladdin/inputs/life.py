@@ -65,7 +65,8 @@ def _mortality(block: Block) -> Mortality:
         return document.mortality(chosen_part(block))
     if len(block.sheets) == 1 and names_a_law(block):
         return read_law_table(block)
-    for age in ("entry_age", "age"):  # beside an age at entry, the other age is the attained one
+    # Beside an age at entry, the other age is the attained one.
+    for age in ("entry_age", "age") if Columns.has(block, ["ultimate"]) else ():
         if Columns.has(block, [age, "ultimate"]):
             return _select_table(Columns.find(block, [age, "ultimate"]), age)
     return read_life_table(block)

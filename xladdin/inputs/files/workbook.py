@@ -151,6 +151,6 @@ class SheetBlock(Block):
         super().__init__((), origin, {**book.options, **options})
         self._book = book
 
-    @property
+    @cached_property
     def rows(self) -> Rows:
         return self._book.rows(self.sheet)

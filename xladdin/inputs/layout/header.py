@@ -106,7 +106,8 @@ def _candidates(sheet: Block) -> Iterator[tuple[int, Sequence[Cell]]]:
             above = head[at - 1] if at else ()
             if merged:
                 row = [up if is_blank(own) else own for own, up in zip_longest(row, above)]
-            yield at, _of_one_sex(row, above, sex) if sex else row
+            if any(map(_may_be_a_name, row)):
+                yield at, _of_one_sex(row, above, sex) if sex else row
 
 
 def _of_one_sex(row: Sequence[Cell], above: Sequence[Cell], sex: str) -> list[Cell]:

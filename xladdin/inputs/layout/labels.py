@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from xladdin.inputs.ages import is_age
 from xladdin.inputs.cells import Cell, is_blank, to_text
@@ -48,6 +49,7 @@ def spaced(text: str) -> str:
     return normalise(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=\b[qlm]x)(?=(?i:[mfhvw])\b)", " ", text))
 
 
+@lru_cache(maxsize=1024)
 def sex_in(text: str, initials: bool = False) -> str:
     """The one sex that a text names, or "both" for a total. "M" counts only with `initials`."""
     words = words_of(re.sub(r"(?i)\bm ?[(_] ?x", "", text))
