@@ -192,9 +192,11 @@ def _headed_by_sex(block: Block, names: Sequence[str]) -> Iterator[_Table]:
 
 def stated(sheet: Block, header_row: int, name: str) -> str:
     """The sex or year that a sheet's name or its titles give to the whole table."""
-    find = {"sex": sex_in, "year": year_in}.get(name)
+    if name not in ("sex", "year"):
+        return ""
+    find = sex_in if name == "sex" else year_in
     titles = "\n".join(map(joined, sheet.head[:header_row]))
-    return (find(sheet.sheet if sheet.file else "") or find(titles)) if find else ""
+    return find(sheet.sheet if sheet.file else "") or find(titles)
 
 
 def _no_header(block: Block, required: Sequence[str]) -> InputError:
