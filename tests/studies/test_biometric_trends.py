@@ -55,6 +55,7 @@ def small(seed, bands=(0, 1, 3), care_multiple=4.0):
 
 def test_the_example_finds_the_model_it_was_made_with(example):
     assert example.failures == []
+    assert example.notes[0].startswith("The population and the portfolio: the example's")
     assert {f.label: f.value for f in example.figures}["Model of mortality in care"] == "AAPD"
 
 
@@ -181,9 +182,8 @@ def test_the_widest_interval_of_a_drift_is_priced():
 def test_audit_workbooks_recalculate(tmp_path):
     cases = [
         small(3, bands=[0]) | {"deaths": None, "exposures": None, "constraints": "none"},
-        small(1) | {"care_model": "AAPD", "first_fitted_age": 83, "first_fitted_year": 2017},
         small(2, (0, 2), care_multiple=1.2)
-        | {"deaths": None, "exposures": None}
+        | {"first_fitted_age": 83, "first_fitted_year": 2016}
         | {"care_model": "AxDP", "portfolio_model": "smoothed Lee-Carter", "year": 2030},
         small(4) | ALONE | {"reference": "SULT", "last_fitted_age": 88},
     ]
