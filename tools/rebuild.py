@@ -3,11 +3,10 @@
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from xladdin.hosts.tour import write_tour
-
 from tools import reference
 from xladdin import studies
 from xladdin.hosts.running import run_to_file, write_template
+from xladdin.hosts.tour import write_tour
 from xladdin.hosts.xlsx.reading import XlsxFile
 
 ROOT = Path(__file__).resolve().parents[1]
