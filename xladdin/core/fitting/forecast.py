@@ -100,7 +100,8 @@ def shocks(years: Floats, index: Floats) -> Floats:
         return years[:0]
     squares = (np.diff(index) - gaps * np.median(np.diff(index) / gaps)) ** 2 / gaps
     usual = np.sort(squares)[:-2].mean()  # a shock is often followed by its rebound
-    return years[1:][squares > SHOCK**2 * usual + 1e-12 * np.ptp(index) ** 2 + 1e-20]
+    rounding = 1e-12 * np.ptp(index) ** 2 + 1e-20
+    return floats(years[1:][squares > SHOCK**2 * usual + rounding])
 
 
 def require_years(years: Floats, where: str | None = None) -> None:
