@@ -7,6 +7,7 @@ from pkgutil import iter_modules
 
 import benchmarks
 from benchmarks.harness import Ratio
+from xladdin.execution import one_blas_thread
 
 HEADER = """| work | baseline | ours | theirs | ratio | target | met | peak memory |
 | --- | --- | --- | --- | --- | --- | --- | --- |"""
@@ -32,8 +33,9 @@ def _duration(seconds: float) -> str:
 
 def main(names: list[str]) -> int:
     if len(names) == 1:
-        for ratio in import_module(f"benchmarks.{names[0]}").measure():
-            print(row(ratio), flush=True)
+        with one_blas_thread():  # as studies and fitting functions run
+            for ratio in import_module(f"benchmarks.{names[0]}").measure():
+                print(row(ratio), flush=True)
         return 0
     modules = [module.name for module in iter_modules(benchmarks.__path__)]
     names = names or [name for name in modules if name != "harness" and not name.startswith("_")]

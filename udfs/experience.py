@@ -17,6 +17,7 @@ from xladdin.core.experience.mixtures import MODELS, SHARES, fit_mixtures, model
 from xladdin.core.experience.ranking import Family, Fit, Ranking
 from xladdin.core.experience.stays import Cause
 from xladdin.core.life.laws import Perks
+from xladdin.execution import one_blas_thread
 from xladdin.inputs import parsers
 from xladdin.inputs.cells import Cell, Rows
 from xladdin.inputs.lives import CONFIDENCE, law_cells, read_events, read_fitted_law, stays_of
@@ -67,6 +68,7 @@ def XA_CRUDE_RATES(
 
 
 @worksheet_function("Fitting", example=_lives)
+@one_blas_thread()
 def XA_HAZARD_FIT(
     entry_age: AgeColumn,
     exit_age: AgeColumn,
@@ -92,6 +94,7 @@ def XA_HAZARD_FIT(
 
 
 @worksheet_function("Fitting", example=_lives)
+@one_blas_thread()
 def XA_HAZARD_RANKING(entry_age: AgeColumn, exit_age: AgeColumn, event: Events) -> Rows:
     """The four laws compared by BIC: model, parameters, log_likelihood, bic, rank, remark.
 
@@ -105,6 +108,7 @@ def XA_HAZARD_RANKING(entry_age: AgeColumn, exit_age: AgeColumn, event: Events) 
 
 
 @worksheet_function("Fitting", example=lambda: (*_lives(), "SULT", 60))
+@one_blas_thread()
 def XA_BRASS_FIT(
     entry_age: AgeColumn,
     exit_age: AgeColumn,
@@ -136,6 +140,7 @@ def XA_BRASS_FIT(
 @worksheet_function(
     "Fitting", example=lambda: (*_lives(True), EXAMPLE_MORTALITY, "constant", "constant")
 )
+@one_blas_thread()
 def XA_MIXTURE_FIT(
     entry_age: AgeColumn,
     exit_age: AgeColumn,
@@ -169,6 +174,7 @@ def XA_MIXTURE_FIT(
 
 
 @worksheet_function("Fitting", example=lambda: (*_lives(True), EXAMPLE_MORTALITY))
+@one_blas_thread()
 def XA_MIXTURE_RANKING(
     entry_age: AgeColumn,
     exit_age: AgeColumn,

@@ -14,6 +14,7 @@ from xladdin.core.fitting.forecast import LONGEST_HORIZON
 from xladdin.core.fitting.grid import Grid
 from xladdin.core.fitting.smoothing import Smoothing
 from xladdin.errors import InputError
+from xladdin.execution import one_blas_thread
 from xladdin.inputs import grids, layers, parsers
 from xladdin.inputs.cells import Block, Cell, Rows
 from xladdin.inputs.layers import Layer
@@ -56,6 +57,7 @@ def _deaths_and_exposures() -> tuple[Rows, Rows]:
 
 
 @worksheet_function("Fitting", example=_deaths_and_exposures)
+@one_blas_thread()
 def XA_BILINEAR_FIT(
     values: Values,
     exposures: Volumes | None = None,
@@ -82,6 +84,7 @@ def XA_BILINEAR_FIT(
 
 
 @worksheet_function("Fitting", example=_deaths_and_exposures)
+@one_blas_thread()
 def XA_BILINEAR_PARAMETERS(
     values: Values,
     exposures: Volumes | None = None,
@@ -111,6 +114,7 @@ def XA_BILINEAR_PARAMETERS(
 
 
 @worksheet_function("Fitting", example=lambda: (*_deaths_and_exposures(), 5))
+@one_blas_thread()
 def XA_BILINEAR_FORECAST(
     values: Values,
     exposures: Volumes | None = None,
@@ -136,6 +140,7 @@ def XA_BILINEAR_FORECAST(
 
 
 @worksheet_function("Fitting", example=lambda: (*_deaths_and_exposures(), 5))
+@one_blas_thread()
 def XA_PROJECTED_TABLE(
     deaths: Volumes, exposures: Volumes, horizon: Horizon = 50, smoothing: Amount = 0.0
 ) -> Rows:
@@ -158,6 +163,7 @@ def XA_PROJECTED_TABLE(
 
 
 @worksheet_function("Fitting", example=_deaths_and_exposures)
+@one_blas_thread()
 def XA_SPLINE_FIT(
     values: Values,
     exposures: Volumes | None = None,
@@ -186,6 +192,7 @@ def XA_SPLINE_FIT(
 
 
 @worksheet_function("Fitting", example=_deaths_and_exposures)
+@one_blas_thread()
 def XA_SPLINE_SUMMARY(
     values: Values,
     exposures: Volumes | None = None,

@@ -2,8 +2,10 @@ import math
 from unittest.mock import patch
 
 import pytest
+from threadpoolctl import threadpool_info
 
 import udfs
+from udfs import fitting
 from udfs._registry import FUNCTIONS
 from xladdin import InputError
 from xladdin.inputs import life
@@ -47,3 +49,14 @@ def test_the_cache_does_not_take_true_for_one():
 def test_an_overflow_is_an_error_and_not_a_result():
     with pytest.raises(InputError, match="no finite result"):
         udfs.XA_ANNUITY("SULT", 20, -0.9999999)
+
+
+def test_fits_run_on_one_blas_thread():
+    def count_threads(*_):
+        raise InputError(
+            str({each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"})
+        )
+
+    with patch.object(fitting, "fit_bilinear", count_threads), pytest.raises(InputError) as raised:
+        udfs.XA_BILINEAR_FIT(*FUNCTIONS["XA_BILINEAR_FIT"].example())
+    assert raised.value.problems[0].message == "{1}"

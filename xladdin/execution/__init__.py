@@ -8,6 +8,7 @@ from xladdin.core.tasks import Mapper, Outcome, Task
 from xladdin.errors import InputError
 from xladdin.execution.cluster import Cluster
 from xladdin.execution.local import LocalCores
+from xladdin.execution.parcels import one_blas_thread as one_blas_thread
 from xladdin.execution.parcels import run_here
 
 Listener = Callable[[str, int, int], None]

@@ -4,6 +4,7 @@ import pickle
 import traceback
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -21,6 +22,17 @@ def _blas() -> Any:
     return ThreadpoolController()
 
 
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Keep linear algebra to one thread, so that its sums do not depend on the number of cores.
+
+    It is quicker too: on our small matrices the threads of NumPy's BLAS and of SciPy's fight for
+    the cores, and a fit can take ten times as long.
+    """
+    with _blas().limit(limits=1):
+        yield
+
+
 def run_here(function: Callable[[Task], Outcome], task: Task) -> Outcome:
     """Run a task as a worker would: on one BLAS thread, and on pickled copies.
 
@@ -28,7 +40,7 @@ def run_here(function: Callable[[Task], Outcome], task: Task) -> Outcome:
     pickling may change.
     """
     function, task = _copied((function, task))
-    with _blas().limit(limits=1):
+    with one_blas_thread():
         return _copied(function(task))
 
 

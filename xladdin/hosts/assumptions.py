@@ -12,6 +12,7 @@ from typing import Any
 
 from xladdin import studies
 from xladdin.errors import InputError, Place, Problem, Problems
+from xladdin.execution import one_blas_thread
 from xladdin.hosts.workbook import Workbook
 from xladdin.inputs import parsers
 from xladdin.inputs.cells import Block, Cell, is_blank
@@ -78,7 +79,7 @@ class Assumptions:
         return self.study.declaration(**{name: e.value for name, e in self.entries.items()})
 
     def run(self) -> Report:
-        with self._pointing_at_cells(), noting() as notes:
+        with self._pointing_at_cells(), noting() as notes, one_blas_thread():
             report = self.study.run(self.inputs)
         self.read.extend(note for note in notes if note not in self.read)
         return report
