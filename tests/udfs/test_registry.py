@@ -5,9 +5,9 @@ import pytest
 from threadpoolctl import threadpool_info
 
 import udfs
-from udfs import fitting
 from udfs._registry import FUNCTIONS
 from xladdin import InputError
+from xladdin.core.fitting import bilinear
 from xladdin.inputs import life
 
 
@@ -57,6 +57,6 @@ def test_fits_run_on_one_blas_thread():
             str({each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"})
         )
 
-    with patch.object(fitting, "fit_bilinear", count_threads), pytest.raises(InputError) as raised:
+    with patch.object(bilinear, "smooth", count_threads), pytest.raises(InputError) as raised:
         udfs.XA_BILINEAR_FIT(*FUNCTIONS["XA_BILINEAR_FIT"].example())
     assert raised.value.problems[0].message == "{1}"
