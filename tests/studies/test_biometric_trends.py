@@ -55,7 +55,7 @@ def small(seed, bands=(0, 1, 3), care_multiple=4.0):
 
 def test_the_example_finds_the_model_it_was_made_with(example):
     assert example.failures == []
-    assert example.notes[0].startswith("The population and the portfolio: the example's")
+    assert example.notes[-1].startswith("Still the template's illustrative example: ")
     assert {f.label: f.value for f in example.figures}["Model of mortality in care"] == "AAPD"
 
 

@@ -6,6 +6,7 @@ from pytest import approx
 from tests.support.audits import recalculated_audits
 from tests.support.workbooks import run_study
 from xladdin import InputError
+from xladdin.inputs.health_examples import basis_rows
 
 STUDY = "health-indexing"
 # The one contract, with as little beside it as the study allows.
@@ -129,3 +130,10 @@ def test_audit_workings_follow_the_inputs(tmp_path):
     for label, (_, workings, _) in edited.lines.items():
         assert workings == approx(report.figure(label), rel=1e-9)
     assert "Premium at issue" in edited.failed.keys() & retyped.failed.keys()
+
+
+def test_results_say_which_tables_are_still_made_up():
+    rows = [list(row) for row in basis_rows()]
+    assert run_study(STUDY, basis=rows).notes[-1].endswith(": Basis, Entrants, Other entrants.")
+    rows[5][3] += 1
+    assert run_study(STUDY, basis=rows).notes[-1].endswith("example: Entrants, Other entrants.")

@@ -27,7 +27,8 @@ def example():
 
 
 def test_the_example_passes_its_checks(example):
-    assert (example.failures, example.notes) == ([], [])
+    assert example.failures == []
+    assert example.notes == ["Still the template's illustrative example: Basis, Products."]
 
 
 def test_the_figures_match_those_by_quadrature(data):

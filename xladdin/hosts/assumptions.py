@@ -13,6 +13,7 @@ from typing import Any
 from xladdin import studies
 from xladdin.errors import InputError, Place, Problem, Problems
 from xladdin.execution import one_blas_thread
+from xladdin.hosts.canonical import canonical
 from xladdin.hosts.workbook import Workbook
 from xladdin.inputs import parsers
 from xladdin.inputs.cells import Block, Cell, is_blank
@@ -49,6 +50,15 @@ class Entry:
         is_plain = isinstance(self.value, float | int | str | date) and not self.input.is_table
         return self.value if is_plain else self.cell
 
+    @property
+    def is_made_up(self) -> bool:
+        """Whether this table is still the template's, and its help calls that illustrative."""
+        example = self.input.example_rows
+        if not (self.sheet and example and "illustrative" in self.input.help.lower()):
+            return False
+        rows = example()
+        return canonical(self.block.rows[-len(rows) :]) == canonical(rows)
+
     @cached_property
     def digest(self) -> str:
         """The SHA-256 of the file that holds this table, if one does."""
@@ -82,6 +92,9 @@ class Assumptions:
         with self._pointing_at_cells(), noting() as notes, one_blas_thread():
             report = self.study.run(self.inputs)
         self.read.extend(note for note in notes if note not in self.read)
+        if made_up := [e.input.label for e in self.entries.values() if e.is_made_up]:
+            warning = f"Still the template's illustrative example: {', '.join(made_up)}."
+            return replace(report, notes=[*report.notes, warning])
         return report
 
     def workings(self, report: Report) -> Workings:

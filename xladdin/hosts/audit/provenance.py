@@ -9,9 +9,10 @@ from importlib.metadata import version
 from xladdin import __version__
 from xladdin.hosts.assumptions import Assumptions
 from xladdin.hosts.audit.reconciliation import VERDICT, verdict
+from xladdin.hosts.canonical import canonical
 from xladdin.hosts.page import HEADER, HEADING, PROSE, Area, Content, Page
 from xladdin.hosts.tables import put_title
-from xladdin.inputs.cells import Cell, ErrorValue, Rows, to_text
+from xladdin.inputs.cells import ErrorValue
 from xladdin.inputs.files import FileBlock
 from xladdin.inputs.layout.options import with_options
 
@@ -57,21 +58,10 @@ def digests(assumptions: Assumptions) -> dict[str, str]:
             files[f"SHA-256 of the file of {name}"] = entry.digest
             content = repr((entry.digest, sorted(entry.block.options.items())))
         else:
-            content = _canonical(entry.block.rows if entry.sheet else [[entry.understood]])
+            content = canonical(entry.block.rows if entry.sheet else [[entry.understood]])
             content = with_options(content, entry.block.options)
         whole.update(f"{name}={content}\n".encode())
     return {INPUTS_DIGEST: whole.hexdigest(), **files}
-
-
-def _canonical(rows: Rows) -> str:
-    """The same text for the same cells, whichever program saved them and wherever they stand."""
-    filled = ([_canonical_cell(cell) for cell in row] for row in rows)
-    return "\n".join(filter(None, ("\t".join(row).rstrip("\t") for row in filled)))
-
-
-def _canonical_cell(cell: Cell) -> str:
-    # Spreadsheets save 15 significant digits, and round the last in their own ways.
-    return f"{cell:.10g}" if isinstance(cell, float | int) else to_text(cell)
 
 
 def _put_inputs(

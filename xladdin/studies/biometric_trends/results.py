@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from xladdin.core.fitting import examples
 from xladdin.core.fitting.cohort import care_basis
 from xladdin.core.fitting.laws import Law
 from xladdin.inputs.words import listed
@@ -10,7 +9,7 @@ from xladdin.report.model import COUNT, GENERAL, MONEY, PERCENT, Check, Figure, 
 from xladdin.studies._grids import shock_notes
 from xladdin.studies.biometric_trends import cohort_tables, tables
 from xladdin.studies.biometric_trends.fitting import Fitted, fit_laws
-from xladdin.studies.biometric_trends.inputs import Inputs, events
+from xladdin.studies.biometric_trends.inputs import Inputs
 from xladdin.studies.biometric_trends.pricing import (
     CENTRAL,
     FROZEN,
@@ -86,7 +85,7 @@ def _checks(inputs: Inputs, fitted: Fitted) -> list[Check]:
 
 
 def _notes(inputs: Inputs, fitted: Fitted) -> list[str]:
-    notes = _illustrative(inputs) + [note for law in fitted.laws for note in _warnings(law)]
+    notes = [note for law in fitted.laws for note in _warnings(law)]
     ends = {NAMES[law.name]: law.outlook.drift_interval(inputs.confidence) for law in fitted.laws}
     if doubtful := [name.lower() for name, (low, high) in ends.items() if low < 0 < high]:
         notes.append(
@@ -108,19 +107,6 @@ def _notes(inputs: Inputs, fitted: Fitted) -> list[str]:
     if (oldest := fitted.leading.grid.ages.closed_last[-1]) < inputs.last_age:
         notes.append(f"Rates above age {oldest:g} are extrapolated.")
     return notes
-
-
-def _illustrative(inputs: Inputs) -> list[str]:
-    """One who gives a population may not see that the template's portfolio is still named."""
-    kept = []
-    if inputs.deaths and np.array_equal(inputs.deaths.values, events(examples.population())):
-        kept.append("the population")
-    if inputs.active and np.array_equal(
-        inputs.active[0].values, examples.portfolio().deaths.values
-    ):
-        kept.append("the portfolio")
-    advice = "the example's, simulated and illustrative. Replace its tables or name none."
-    return [f"{listed(kept, 'and').capitalize()}: {advice}"] if kept else []
 
 
 def _warnings(law: Law) -> list[str]:

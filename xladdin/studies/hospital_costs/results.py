@@ -6,7 +6,6 @@ import numpy as np
 
 from xladdin import execution
 from xladdin.core.arrays import Floats, floats
-from xladdin.core.fitting import examples
 from xladdin.core.fitting.hospital import ClassFits, Outlook, class_shares, expected, fit_classes
 from xladdin.report.model import COUNT, MONEY, PERCENT, Check, Figure, Report
 from xladdin.studies.hospital_costs import tables
@@ -89,10 +88,6 @@ def _checks(inputs: Inputs, fits: list[ClassFits], outlook: Outlook) -> list[Che
 
 def _notes(inputs: Inputs, fits: list[ClassFits], outlook: Outlook, mix: Floats) -> list[str]:
     notes, last = [], inputs.stays.exposure[:, -1]
-    if np.array_equal(inputs.stays.cost, examples.stays().cost):
-        notes.append(
-            "These stays are the example's: simulated and illustrative, and no one's data."
-        )
     observed, implied = last[:, 0].sum() / last.sum(), mix @ outlook.shares[:, 0, 0]
     if abs(observed - implied) > CLASS_MISMATCH * implied:
         notes.append(

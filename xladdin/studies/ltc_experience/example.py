@@ -8,7 +8,6 @@ from xladdin.core.care.illustrative import illustrative_model
 from xladdin.core.care.occupancy import probability
 from xladdin.core.experience.portfolio import Portfolio
 from xladdin.core.experience.simulator import illustrative_portfolio
-from xladdin.core.life.table import LifeTable
 from xladdin.inputs.cells import Rows
 from xladdin.inputs.experience import DATED, record_rows
 
@@ -37,9 +36,3 @@ def reference_table(female: bool = False) -> Rows:
     alive = np.asarray(probability(model, float(model.first_age), years, "alive"))
     rates = np.append(np.round(1 - alive[1:] / alive[:-1], 6), 1)
     return [("age", "qx"), *enumerate(rates.tolist(), model.first_age)]
-
-
-def is_reference(table: LifeTable) -> bool:
-    """Whether this is one of the made-up reference tables."""
-    tables = (reference_table(), reference_table(female=True))
-    return any(table.qx.tolist() == [rate for _, rate in rows[1:]] for rows in tables)

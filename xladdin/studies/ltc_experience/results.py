@@ -15,8 +15,8 @@ from xladdin.core.experience.mixtures import MODELS
 from xladdin.core.experience.ranking import contains
 from xladdin.core.experience.stays import Cause
 from xladdin.report.model import COUNT, FACTOR, MONEY, PERCENT, Check, Figure, Report, Table
-from xladdin.studies.ltc_experience import curves, example, models, rates, records, values
-from xladdin.studies.ltc_experience.groups import LABELS, Group, analyse
+from xladdin.studies.ltc_experience import curves, models, rates, records, values
+from xladdin.studies.ltc_experience.groups import Group, analyse
 from xladdin.studies.ltc_experience.inputs import Inputs
 
 # The table's bands stand in for smooth curves, at this cost at most.
@@ -157,9 +157,6 @@ def _notes(inputs: Inputs) -> Iterator[str]:
             f"Limits from {count} replicates are rough and too narrow: they hold about {held:.0%}, "
             f"not {inputs.confidence:.0%}. Take {USUAL_REPLICATES} for a figure to sign."
         )
-    for sex in inputs.sexes:
-        if example.is_reference(inputs.reference(sex)[1]):
-            yield f"{LABELS[sex]}: the reference table is the template's illustrative one."
     if inputs.by_sex and inputs.sexes == ["all"]:
         yield "The records have no column sex, so all lives are fitted together."
 
