@@ -149,6 +149,10 @@ def test_words_and_defaults():
         (["a policy with a long name", "B", " a policy with a long name "], [0, 2]),
         (["A", "", "x" * 99], [1]),
         ([7, 10**15, 7], [0, 2]),
+        (["P9", "P10", "P11"], []),
+        (["P9", "P10", "P10"], [1, 2]),
+        (["P10", "P9", "P10"], [0, 2]),
+        (["P1"], []),
     ],
 )
 def test_repeated_and_blank_ids_are_rejected(tmp_path, ids, bad):
@@ -159,3 +163,18 @@ def test_repeated_and_blank_ids_are_rejected(tmp_path, ids, bad):
         records.reject_repeats("id")
         assert np.flatnonzero(records.bad).tolist() == bad
         assert records.texts("id").tolist() == [str(each).strip() for each in ids]
+
+
+@pytest.mark.parametrize("last_line", ["", "Source: our own records\n"])
+def test_a_list_long_enough_for_two_cores_keeps_its_order_and_its_bad_rows(tmp_path, last_line):
+    count, slip = 120_001, 110_000
+    days = np.datetime64("1900-01-01") + np.arange(count) // 3
+    lines = [f" P{row},{day},{row + 1}\n" for row, day in enumerate(days.astype(str))]
+    lines[slip] = lines[slip].replace(f",{slip + 1}", ",twelve")
+    (tmp_path / "list.csv").write_text("".join(["id,birth_date,amount\n", *lines, last_line]))
+    records = Records.find(open_source("list.csv", tmp_path), ["id", "birth_date", "amount"])
+    assert records.texts("id").tolist() == [f"P{row}" for row in range(count)]
+    assert np.array_equal(records.dates("birth_date"), days)
+    amounts = np.where(np.arange(count) == slip, np.nan, np.arange(count) + 1)
+    assert np.array_equal(records.numbers("amount"), amounts, equal_nan=True)
+    assert list(records.causes()) == [slip]

@@ -1,6 +1,7 @@
 """Long columns, held as lists of cells or as Arrow arrays, behind the same few operations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,6 +18,7 @@ Arrow = Any  # a pyarrow array; the library has no type annotations
 Dates = NDArray[np.datetime64]
 Texts = NDArray[np.object_]
 
+_WORTH_A_THREAD = 100_000  # rows
 _LONGEST_HASHED = 64  # bytes
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # odd, so that multiplying loses nothing
 _PLAIN_NUMBERS = {
@@ -85,7 +87,9 @@ class ArrowColumn:
     array: Arrow
 
     def take(self, rows: Ints) -> "ArrowColumn":
-        if len(rows) and rows[-1] - rows[0] + 1 == len(rows):
+        if not len(rows):  # Arrow's `take` would first copy the whole column
+            return ArrowColumn(self.array.slice(0, 0))
+        if rows[-1] - rows[0] + 1 == len(rows):
             return ArrowColumn(self.array.slice(rows[0], len(rows)))
         return ArrowColumn(self.array.take(rows))
 
@@ -133,7 +137,8 @@ class ArrowColumn:
         filled = compute.not_equal(self.array, "") if self._is_text else self.array.is_valid()
         rows = np.asarray(filled.fill_null(False))
         try:
-            found = (self.array if rows.all() else self.array.filter(filled)).cast(pa.date32())
+            dates = self.array if rows.all() else self.array.filter(filled)
+            found = _by_halves(dates, lambda half: half.cast(pa.date32()))
         except pa.ArrowInvalid:
             return None
         days = np.full(len(rows), "NaT", dtype="datetime64[D]")
@@ -152,6 +157,8 @@ class ArrowColumn:
         lengths = compute.min_max(compute.binary_length(self._trimmed)).as_py()
         if not lengths["min"] or lengths["max"] > _LONGEST_HASHED:
             return False
+        if _ascends(self._trimmed):
+            return True
         words = -(-lengths["max"] // 8)
         padded = compute.ascii_rpad(self._trimmed, 8 * words).combine_chunks()
         parts = np.frombuffer(padded.buffers()[2], np.uint64, len(padded) * words)
@@ -174,11 +181,33 @@ class ArrowColumn:
         from pyarrow import compute
 
         texts = self.array if self._is_text else self.array.cast("string")
-        return compute.utf8_trim_whitespace(texts).fill_null("")
+        return _by_halves(texts, compute.utf8_trim_whitespace).fill_null("")
+
+
+def _by_halves(array: Arrow, convert: Callable[[Arrow], Arrow]) -> Arrow:
+    """Convert a long column on two cores, where Arrow would use one."""
+    import pyarrow as pa
+
+    if len(array) < _WORTH_A_THREAD:
+        return convert(array)
+    middle = len(array) // 2
+    with ThreadPoolExecutor(1) as thread:
+        second = thread.submit(convert, array[middle:])
+        return pa.chunked_array(convert(array[:middle]).chunks + second.result().chunks)
+
+
+def _ascends(texts: Arrow) -> bool:
+    """Whether each text is longer than the last, or as long and later: P9, P10, P11."""
+    from pyarrow import compute
+
+    growth = np.diff(compute.binary_length(texts))
+    is_later = np.asarray(compute.greater(texts[1:], texts[:-1]))
+    return bool(np.all((growth > 0) | ((growth == 0) & is_later)))
 
 
 def _to_floats(array: Arrow) -> Floats:
-    return floats(array.cast("float64", safe=False).fill_null(np.nan))
+    numbers = _by_halves(array, lambda half: half.cast("float64", safe=False))
+    return floats(numbers.fill_null(np.nan))
 
 
 def _to_cell(value: Any) -> Cell:

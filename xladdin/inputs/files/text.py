@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -52,36 +53,16 @@ class TextBlock(BulkBlock):
 
     def bulk(self, header_row: int, named: int, columns: Sequence[int]) -> Bulk | None:
         import pyarrow as pa
-        from pyarrow import csv
 
-        limits.require_records(self.data.count(b"\n") - header_row - 1, self.name)
+        limits.require_records(_count(self.data, b"\n") - header_row - 1, self.name)
         # Arrow knows neither runs of spaces, nor quotes that follow a space or never close.
-        quotes = self.data.count(b'"') if b'"' in self.data else 0
+        quotes = _count(self.data, b'"') if b'"' in self.data else 0
         if self.separator == " " or quotes % 2 or f'{self.separator} "' in self._sample:
             return None
         width = max(named, usual_width(self.head[header_row + 1 :]))
         wanted = [*columns, *range(named, width)]
-        names = [str(column) for column in wanted]
-        ragged: dict[int, str] = {}
-
-        def set_aside(row: "csv.InvalidRow") -> str:
-            ragged[row.number - 1] = row.text
-            return "skip"
-
         try:
-            table = csv.read_csv(
-                pa.BufferReader(self.data),
-                csv.ReadOptions(column_names=list(map(str, range(width))), use_threads=False),
-                csv.ParseOptions(
-                    delimiter=self.separator,
-                    newlines_in_values=quotes > 0,
-                    ignore_empty_lines=False,
-                    invalid_row_handler=set_aside,
-                ),
-                csv.ConvertOptions(
-                    column_types=dict.fromkeys(names, pa.string()), include_columns=names
-                ),
-            )
+            table, ragged = self._table(width, wanted, quoted=quotes > 0)
         except pa.ArrowInvalid:
             return None
         rows = {at: split(text, self.separator, self.name)[0] for at, text in ragged.items()}
@@ -90,6 +71,40 @@ class TextBlock(BulkBlock):
         for beyond in arrays[len(columns) :]:
             overlong.extend(np.flatnonzero(~beyond.blanks()))
         return Bulk(dict(zip(columns, arrays, strict=False)), overlong)
+
+    def _table(
+        self, width: int, wanted: Sequence[int], quoted: bool
+    ) -> tuple[Arrow, dict[int, str]]:
+        """The wanted columns as text, and by row the lines left out for not being `width` wide."""
+        import pyarrow as pa
+        from pyarrow import csv
+
+        names = [str(column) for column in wanted]
+        read = csv.ReadOptions(column_names=list(map(str, range(width))))
+        parse = csv.ParseOptions(
+            delimiter=self.separator, newlines_in_values=quoted, ignore_empty_lines=False
+        )
+        convert = csv.ConvertOptions(
+            column_types=dict.fromkeys(names, pa.string()), include_columns=names
+        )
+        with suppress(pa.ArrowInvalid):
+            return csv.read_csv(pa.BufferReader(self.data), read, parse, convert), {}
+        ragged: dict[int, str] = {}
+
+        def set_aside(row: "csv.InvalidRow") -> str:
+            ragged[row.number - 1] = row.text
+            return "skip"
+
+        # Arrow knows the number of a row only when it reads on one thread.
+        read.use_threads, parse.invalid_row_handler = False, set_aside
+        return csv.read_csv(pa.BufferReader(self.data), read, parse, convert), ragged
+
+
+def _count(data: bytes, byte: bytes) -> int:
+    """As `bytes.count`, but several times as quick."""
+    codes, step = np.frombuffer(data, np.uint8), limits.MEGABYTE
+    parts = (codes[start : start + step] for start in range(0, len(codes), step))
+    return sum(int(np.count_nonzero(part == ord(byte))) for part in parts)
 
 
 def _unpacked(data: bytes) -> bytes:
