@@ -44,9 +44,9 @@ class Segment:
 def values(segments: Sequence[Segment], count: int, mapper: Mapper = in_turn) -> Floats:
     """Two rows: each policy's value of benefits and refunds, and of premiums."""
     chunks = [chunk for segment in segments for chunk in segment.chunks(POLICIES_A_CHUNK)]
-    found = np.zeros((2, count))
+    outgo, income = found = np.zeros((2, count))
     for chunk, worth in zip(chunks, mapper(_values, chunks), strict=True):
-        found[:, chunk.rows] = worth
+        outgo[chunk.rows], income[chunk.rows] = worth
     return found
 
 
@@ -76,20 +76,20 @@ def policy_values(value: Valuation, payment: Payment, policies: Policies) -> Flo
 
     Premiums are given, so the age at issue may lie below the basis.
     """
-    worth = np.zeros((2, len(policies.time)))
-    in_care = policies.in_care
-    if in_care.any():
+    outgo, income = worth = np.zeros((2, len(policies.time)))
+    in_care, active = np.flatnonzero(policies.in_care), np.flatnonzero(~policies.in_care)
+    if in_care.size:
         lives = policies.take(in_care)
         onset = lives.time - lives.duration
         require_followed(value.basis, lives.entry_age + onset, lives.duration, "policies")
         claims = value.claim_value(lives.entry_age + onset, onset, lives.duration)
-        worth[0, in_care] = lives.units * claims * value.is_covered(onset)
-    if not in_care.all():
-        lives = policies.take(~in_care)
+        outgo[in_care] = lives.units * claims * value.is_covered(onset)
+    if active.size:
+        lives = policies.take(active)
         require_covered(value.basis, lives.entry_age + lives.time, "policies")
         refunds = lives.premium * value.refunds(lives.entry_age, lives.time, payment)
-        worth[0, ~in_care] = lives.units * value.benefits(lives.entry_age, lives.time) + refunds
-        worth[1, ~in_care] = lives.premium * value.income(lives.entry_age, lives.time, payment)
+        outgo[active] = lives.units * value.benefits(lives.entry_age, lives.time) + refunds
+        income[active] = lives.premium * value.income(lives.entry_age, lives.time, payment)
     return worth
 
 
