@@ -150,7 +150,8 @@ class Tangent:
                 scaled = scaled - score
             block = _inner_product(model.parts[i], scaled, model.parts[j])
             matrix[model.slices[i], model.slices[j]] = block
-            matrix[model.slices[j], model.slices[i]] = block.T
+            if i != j:
+                matrix[model.slices[j], model.slices[i]] = block.T
         return matrix
 
 
@@ -173,7 +174,7 @@ def _pairs(left: Floats, weights: Floats, right: Floats) -> Floats:
         weights = weights.sum(axis=-1, keepdims=True)
     rows = weights.reshape(-1, len(right))
     if len(rows) > right.shape[1]:  # of the two ways, take that with the smaller array on the way
-        products = (left[:, :, None] * right[:, None, :]).reshape(len(right), -1)
+        products: Floats = np.einsum("ia,ib->iab", left, right).reshape(len(right), -1)
         return (rows @ products).reshape(*weights.shape[:-1], left.shape[1], -1)
     spread = weights[..., None, :] * left.T
     return (spread.reshape(-1, len(right)) @ right).reshape(*spread.shape[:-1], -1)

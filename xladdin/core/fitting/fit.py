@@ -104,10 +104,10 @@ class Fit:
     def root(self) -> Floats:
         """The triangle R for which R R' is the inverse of X' W X + P."""
         matrix = self.tangent.information(self._information) + np.diag(self.penalty)
-        factor, failed = scipy.linalg.lapack.dpotrf(matrix)
+        factor, failed = scipy.linalg.lapack.dpotrf(matrix.T, lower=1)
         if failed or np.any(np.diag(factor) ** 2 < 1e-13 * np.diag(matrix)):
             raise undetermined()
-        return floats(scipy.linalg.lapack.dtrtri(factor)[0])
+        return floats(scipy.linalg.lapack.dtrtri(factor.T)[0])
 
     @cached_property
     def edf(self) -> float:

@@ -141,7 +141,8 @@ class _Objective:
 
     def _solve(self, information: Floats, gradient: Floats) -> Floats | None:
         matrix = information + np.diag(self.penalty)
-        _, solution, failed = scipy.linalg.lapack.dposv(matrix.T, gradient, overwrite_a=True)
+        # OpenBLAS factors a lower triangle a quarter more quickly than an upper one.
+        _, solution, failed = scipy.linalg.lapack.dposv(matrix.T, gradient, lower=1, overwrite_a=1)
         return None if failed or not np.isfinite(solution).all() else floats(solution)
 
 

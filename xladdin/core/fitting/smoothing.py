@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 
 import numpy as np
 import scipy
@@ -82,14 +83,14 @@ def smooth(model: Model, data: Observations, smoothing: Smoothing) -> Fit:
         return fit(model, data)
     search = _Search(model, data, CRITERIA[smoothing])
     # A criterion can have several dips and long flats, so a coarse scan picks the start.
-    start = min((np.full(count, level) for level in SCAN), key=search.score)
+    score = cache(lambda logs: search.score(floats(logs)))  # the lines of the scan cross
+    start = min(((level,) * count for level in SCAN), key=score)
     for axis in range(count if count > 1 else 0):
-        line = (np.where(np.arange(count) == axis, level, start) for level in SCAN)
-        start = min(line, key=search.score)
+        start = min(((*start[:axis], level, *start[axis + 1 :]) for level in SCAN), key=score)
     search.last = search.best
     scipy.optimize.minimize(
         search.score_and_slopes,
-        start,
+        floats(start),
         method="L-BFGS-B",
         jac=True,
         bounds=[LIMITS] * count,
