@@ -47,15 +47,16 @@ def expand_intensity(point: Floats, z: Floats) -> Expansion:
     decay = np.exp(-slope * z)
     shape = 1 / (cap + (1 - cap) * decay)
     capped, gap = cap * shape, (decay - 1) * shape
-    value = size * floor + rising * shape
-    by_slope, by_cap = rising * z * shape * (1 - capped), rising * gap * shape
+    risen = rising * shape
+    value, by_slope, by_cap = size * floor + risen, risen * z * (1 - capped), risen * gap
     gradient = np.array([value, by_slope, by_cap, size * (1 - shape)])
 
     def bend(weights: Floats) -> Floats:
         b, a, c, d = (gradient @ weights).tolist()
-        turning = weights * z * (1 - 2 * capped)
-        aa, cc = turning @ by_slope, 2 * (weights * gap) @ by_cap
-        ac = turning @ by_cap - rising * (weights * z) @ (shape * shape)
+        aged = weights * z
+        turning = aged * (1 - 2 * capped)
+        aa, cc = turning @ by_slope, 2 * ((weights * gap) @ by_cap)
+        ac = turning @ by_cap - rising * (aged @ (shape * shape))
         ad, cd = -a / (1 - floor), -c / (1 - floor)
         return np.array([[b, a, c, d], [a, aa, ac, ad], [c, ac, cc, cd], [d, ad, cd, 0]])
 

@@ -96,13 +96,15 @@ class Terms:
         scores, hessian = np.empty((12, len(mixed))), np.zeros((12, 12))
         parts = zip((FIRST, SECOND), (-1, 1), (first, second), shares, groups, strict=True)
         for part, sign, excess, share, (term, survival) in parts:
-            slope = (self.dead * survival - self.duration * term) / mixed
-            curvature = -self.duration * (slope + self.dead * survival / mixed)
+            deaths = self.dead * survival
+            slope = (deaths - self.duration * term) / mixed
+            curvature = -self.duration * (slope + deaths / mixed)
             np.multiply(excess.gradient, share * slope, out=scores[part])
-            weighted = excess.gradient * self.weight
-            hessian[part, part] = (weighted * (share * curvature)) @ excess.gradient.T
-            hessian[part, part] += excess.bend(self.weight * share * slope)
-            hessian[part, THETA] = sign * (weighted * slope) @ theta.gradient.T
+            weight = self.weight * share
+            outer = (excess.gradient * (weight * curvature)) @ excess.gradient.T
+            hessian[part, part] = outer + excess.bend(weight * slope)
+            crossed = (excess.gradient * (self.weight * slope)) @ theta.gradient.T
+            hessian[part, THETA] = sign * crossed
             hessian[THETA, part] = hessian[part, THETA].T
         slope = (groups[1][0] - groups[0][0]) / mixed
         np.multiply(theta.gradient, slope, out=scores[THETA])
@@ -113,7 +115,11 @@ class Terms:
     def _group(self, excess: Floats, least: Floats) -> tuple[Floats, Floats]:
         """A group's term and its survival, both over exp(-least t) so that one never underflows."""
         survival = np.exp((least - excess) * self.duration)
-        return survival * (self.dead * (self.active + excess) + (1 - self.dead)), survival
+        return survival * (self._factor_without_excess + self.dead * excess), survival
+
+    @cached_property
+    def _factor_without_excess(self) -> Floats:
+        return np.where(self.dead, self.active, 1.0)
 
     def _total(self, mixed: Floats, least: Floats) -> float:
         return float(self.weight @ (np.log(mixed) - least * self.duration))
