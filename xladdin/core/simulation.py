@@ -150,4 +150,5 @@ class _Sample:
 
 
 def _merged(first: Floats, second: Floats) -> Floats:
-    return np.sort(np.concatenate([first, second])) if len(second) else first
+    """Two sorted arrays as one. The stable sort finds the two runs, and merges them in one pass."""
+    return np.sort(np.concatenate([first, second]), kind="stable") if len(second) else first
