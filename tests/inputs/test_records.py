@@ -175,6 +175,8 @@ def test_a_list_long_enough_for_two_cores_keeps_its_order_and_its_bad_rows(tmp_p
     records = Records.find(open_source("list.csv", tmp_path), ["id", "birth_date", "amount"])
     assert records.texts("id").tolist() == [f"P{row}" for row in range(count)]
     assert np.array_equal(records.dates("birth_date"), days)
+    names, codes = records.labels("birth_date")
+    assert np.array_equal(np.array(names)[codes], days.astype(str))
     amounts = np.where(np.arange(count) == slip, np.nan, np.arange(count) + 1)
     assert np.array_equal(records.numbers("amount"), amounts, equal_nan=True)
     assert list(records.causes()) == [slip]

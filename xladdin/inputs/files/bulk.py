@@ -109,7 +109,11 @@ class ArrowColumn:
 
     @cached_property
     def _distinct(self) -> tuple[Sequence[Cell], Ints]:
-        coded = self.array.dictionary_encode(null_encoding="encode").combine_chunks()
+        if self._is_text and not self.array.null_count:  # Arrow cannot join halves that hold nulls
+            parts = _by_halves(self.array, lambda half: half.dictionary_encode())
+        else:
+            parts = self.array.dictionary_encode(null_encoding="encode")
+        coded = parts.combine_chunks()
         return ArrowColumn(coded.dictionary).cells(), np.asarray(coded.indices, dtype=np.int64)
 
     def plain_numbers(self, decimal: str) -> Floats:
