@@ -17,7 +17,7 @@ from xladdin.core.care.stress import Stress
 from xladdin.core.care.valuation import Valuation, valuation
 from xladdin.core.tasks import Mapper, in_turn
 
-POLICIES_A_CHUNK = 100_000
+POLICIES_A_CHUNK = 250_000
 POLICIES_A_PROJECTION = 250_000
 
 
