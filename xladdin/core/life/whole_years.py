@@ -6,11 +6,15 @@ multiple of l(x) less one of d(x), and a contract is a discounted sum down those
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from xladdin.core.arrays import Floats, Ints, floats
+from xladdin.core.arrays import Floats, floats
 from xladdin.core.interest import discount
 from xladdin.core.life.cash_flows import CONTINUOUS, NODES, WEIGHTS, Timing
 from xladdin.core.life.table import LifeTable
+
+# Half the usual width: making the arrays is most of the time that many contracts take.
+Rows = NDArray[np.int32]
 
 
 def annuity(
@@ -25,14 +29,14 @@ def annuity(
 ) -> Floats:
     times, weights = _payments_in_a_year(frequency, timing)
     _require_rates(table, age, term, deferral + times.max() - 1)
-    start, years = _span(table, age, term, deferral)
+    row, start, years = _span(table, age, term, deferral)
     ratio = (1 + growth) / (1 + interest)
     value = _discounted_sum(table.lx, start, years, ratio)
     if times.any():
         worth = weights * discount(interest[..., None], times)
         deaths = _discounted_sum(-np.diff(table.lx), start, years, ratio)
         value = value * worth.sum(axis=-1) - deaths * (worth @ times)
-    return _per_life(table, age, interest, deferral, value)
+    return _per_life(table, row, interest, deferral, value)
 
 
 def insurance(
@@ -40,10 +44,10 @@ def insurance(
 ) -> Floats:
     times, weights = _payments_in_a_year(frequency, "immediate")
     _require_rates(table, age, term, deferral)
-    start, years = _span(table, age, term, deferral)
+    row, start, years = _span(table, age, term, deferral)
     deaths = _discounted_sum(-np.diff(table.lx), start, years, 1 / (1 + interest))
     worth = discount(interest[..., None], times) @ weights
-    return _per_life(table, age, interest, deferral, deaths * worth)
+    return _per_life(table, row, interest, deferral, deaths * worth)
 
 
 def _payments_in_a_year(frequency: int, timing: Timing) -> tuple[Floats, Floats]:
@@ -58,14 +62,14 @@ def _require_rates(table: LifeTable, age: Floats, term: Floats, offset: Floats) 
         table.require_rates_to(np.where(term > 0, age + term + offset, age))
 
 
-def _span(table: LifeTable, age: Floats, term: Floats, deferral: Floats) -> tuple[Ints, Ints]:
-    """The row of the first payment, and the number of years; both stop at the table's end."""
-    rows = len(table.lx)
-    start = np.minimum(age + (deferral - table.first_age), rows).astype(np.int64)
-    return start, np.minimum(term, rows).astype(np.int64)
+def _span(table: LifeTable, age: Floats, term: Floats, deferral: Floats) -> tuple[Rows, Rows, Rows]:
+    """The rows of the age and of the first payment, and the years paid, up to the table's end."""
+    end, row = len(table.lx), age.astype(np.int32) - table.first_age
+    start = np.minimum(row + np.minimum(deferral, end).astype(np.int32), end)
+    return row, start, np.minimum(term, end).astype(np.int32)
 
 
-def _discounted_sum(column: Floats, start: Ints, years: Ints, ratio: Floats) -> Floats:
+def _discounted_sum(column: Floats, start: Rows, years: Rows, ratio: Floats) -> Floats:
     """The sum of ratio^j column[start + j] over j < years, with no difference of large sums."""
     longest = max(min(int(years.max()), len(column) - int(start.min())), 0)
     padded = np.append(column, np.zeros(longest + 2))
@@ -85,8 +89,8 @@ def _discounted_sum(column: Floats, start: Ints, years: Ints, ratio: Floats) -> 
 
 
 def _per_life(
-    table: LifeTable, age: Floats, interest: Floats, deferral: Floats, value: Floats
+    table: LifeTable, row: Rows, interest: Floats, deferral: Floats, value: Floats
 ) -> Floats:
     if deferral.any():
         value = value * discount(interest, deferral)
-    return floats(value / table.lx.take((age - table.first_age).astype(np.int64)))
+    return floats(value / table.lx.take(row))
