@@ -1,6 +1,5 @@
 """What every study owes its users, whatever it computes."""
 
-from dataclasses import replace
 from unittest.mock import patch
 
 import openpyxl
@@ -8,7 +7,7 @@ import pytest
 
 from tests.support.excel_rules import file_faults, held_to_excels_rules
 from xladdin import studies
-from xladdin.hosts.assumptions import read_assumptions
+from xladdin.hosts.assumptions import Assumptions, read_assumptions
 from xladdin.hosts.audit.provenance import digests
 from xladdin.hosts.running import run_to_file, write_template
 from xladdin.hosts.verify import differences
@@ -45,9 +44,8 @@ def test_the_example_has_figures_charts_and_checks_that_hold(example):
 @pytest.fixture(scope="module")
 def audit(example):
     """The audit workbook of the results. It takes their report, to spare a run."""
-    template, results, report = example
-    known = replace(studies.load(template.stem), run=lambda inputs: report)
-    with patch("xladdin.studies.load", return_value=known), held_to_excels_rules():
+    _, results, report = example
+    with patch.object(Assumptions, "run", return_value=report), held_to_excels_rules():
         run_to_file(XlsxFile(results), results.with_name("audit.xlsx"), audit=True)
     return results.with_name("audit.xlsx")
 

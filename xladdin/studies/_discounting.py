@@ -1,7 +1,21 @@
-"""Discounting in the workings, at the input `interest` or along the given table `curve`."""
+"""Discounting at a study's input `interest`, or along its optional table `curve`."""
 
+from typing import Any
+
+from xladdin.inputs import declared
+from xladdin.inputs.interest import example_curve, read_curve
 from xladdin.report.model import WHOLE
 from xladdin.report.workings import Steps
+
+
+def curve_input() -> Any:
+    help = (
+        "Effective spot rates by term, in place of the flat rate; the example is illustrative. "
+        "Type Spot curve on the Inputs sheet to use them."
+    )
+    return declared.table(
+        "Spot curve", read_curve, example_curve, help, optional=True, example=None
+    )
 
 
 def discount_column(steps: Steps, name: str, time: str, along_curve: bool) -> None:

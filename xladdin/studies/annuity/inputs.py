@@ -13,9 +13,9 @@ from xladdin.core.life.table import LifeTable
 from xladdin.errors import InputError
 from xladdin.inputs import declared, life
 from xladdin.inputs.cells import Rows
-from xladdin.inputs.interest import example_curve, read_curve
 from xladdin.inputs.values import AGE, POSITIVE, WHOLE_AGE, YEAR, Bounds
 from xladdin.inputs.xtbml import Mortality
+from xladdin.studies._discounting import curve_input
 
 YEARS = Bounds(0, 150)
 
@@ -44,15 +44,7 @@ class Inputs:
         number_format="#,##0.00",
     )
     interest: float = declared.rate("Interest", 0.05, "Effective. Not used if a curve is named.")
-    curve: SpotCurve | None = declared.table(
-        "Spot curve",
-        read_curve,
-        example_curve,
-        "Effective spot rates by term; the example is illustrative. Type Spot curve on the Inputs "
-        "sheet to use them.",
-        optional=True,
-        example=None,
-    )
+    curve: SpotCurve | None = curve_input()
     term: float | None = declared.number(
         "Term",
         None,

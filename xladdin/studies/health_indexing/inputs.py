@@ -15,8 +15,8 @@ from xladdin.core.life.table import LifeTable
 from xladdin.errors import Problems
 from xladdin.inputs import declared, health, life
 from xladdin.inputs import health_examples as examples
-from xladdin.inputs.interest import example_curve, read_curve
 from xladdin.inputs.values import POSITIVE, RATE, WHOLE_AGE, Bounds
+from xladdin.studies._discounting import curve_input
 
 
 @dataclass(frozen=True)
@@ -60,14 +60,7 @@ class Inputs:
         "Age at entry", 25, "Of the contract followed.", unit="years", bounds=WHOLE_AGE
     )
     interest: float = declared.rate("Interest", 0.01, "Effective. Not used if a curve is named.")
-    curve: SpotCurve | None = declared.table(
-        "Spot curve",
-        read_curve,
-        example_curve,
-        "Effective spot rates by term, if the Inputs sheet names them. These are illustrative.",
-        optional=True,
-        example=None,
-    )
+    curve: SpotCurve | None = curve_input()
     assumed_inflation: float = declared.rate("Assumed inflation", 0, "Allowed for in the premium.")
     inflation: float = declared.rate(
         "Observed inflation", 0.02, "In every year that no table of inflation covers."

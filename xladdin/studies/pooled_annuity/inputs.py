@@ -14,7 +14,6 @@ from xladdin.core.multistate.pool import MOST_MEMBERS, Pool
 from xladdin.core.simulation import DEFAULT_SEED, MOST_PATHS
 from xladdin.errors import InputError
 from xladdin.inputs import declared
-from xladdin.inputs.interest import example_curve, read_curve
 from xladdin.inputs.multistate import (
     RETURN,
     VOLATILITY,
@@ -27,6 +26,7 @@ from xladdin.inputs.multistate import (
 )
 from xladdin.inputs.values import WHOLE_AGE, YEAR, Bounds
 from xladdin.report.model import COUNT
+from xladdin.studies._discounting import curve_input
 
 MOST_LISTED = 8
 
@@ -74,14 +74,7 @@ class Inputs:
     interest: float = declared.rate(
         "Interest", 0.03, "The effective pricing rate. Not used if a curve is named."
     )
-    curve: SpotCurve | None = declared.table(
-        "Spot curve",
-        read_curve,
-        example_curve,
-        "Effective spot rates to price on. Type Spot curve for that sheet, which is illustrative.",
-        optional=True,
-        example=None,
-    )
+    curve: SpotCurve | None = curve_input()
     mean_return: float | None = declared.rate(
         "Mean return",
         None,
