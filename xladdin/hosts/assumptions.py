@@ -84,14 +84,15 @@ class Assumptions:
     spare_sheets: Mapping[str, Block]
     read: list[str]
 
-    @property
+    @cached_property
     def inputs(self) -> Any:
-        return self.study.declaration(**{name: e.value for name, e in self.entries.items()})
+        """Made once, so that the run and the workings share what the declaration derives."""
+        with self._computing():
+            return self.study.declaration(**{name: e.value for name, e in self.entries.items()})
 
     def run(self) -> Report:
-        with self._pointing_at_cells(), noting() as notes, one_blas_thread():
+        with self._computing():
             report = self.study.run(self.inputs)
-        self.read.extend(note for note in notes if note not in self.read)
         if made_up := [e.input.label for e in self.entries.values() if e.is_made_up]:
             warning = f"Still the template's illustrative example: {', '.join(made_up)}."
             return replace(report, notes=[*report.notes, warning])
@@ -100,6 +101,12 @@ class Assumptions:
     def workings(self, report: Report) -> Workings:
         with self._pointing_at_cells():
             return self.study.workings(self.inputs, report)
+
+    @contextmanager
+    def _computing(self) -> Iterator[None]:
+        with self._pointing_at_cells(), noting() as notes, one_blas_thread():
+            yield
+        self.read.extend(note for note in notes if note not in self.read)
 
     @contextmanager
     def _pointing_at_cells(self) -> Iterator[None]:
@@ -139,8 +146,7 @@ def read_assumptions(workbook: Workbook, overrides: Mapping[str, str] | None = N
         each.sheet: workbook.sheet(each.sheet) for each in study.inputs if each.sheet in present
     }
     assumptions = Assumptions(study, entries, spare, notes)
-    with assumptions._pointing_at_cells():
-        _ = assumptions.inputs  # a declaration may check its inputs against each other
+    _ = assumptions.inputs  # a declaration may check its inputs against each other
     return assumptions
 
 
