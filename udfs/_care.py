@@ -12,7 +12,7 @@ from xladdin.core.care.equivalence import Equivalence
 from xladdin.core.care.illustrative import illustrative_table
 from xladdin.core.care.product import Product
 from xladdin.core.care.valuation import valuation
-from xladdin.core.interest import Interest, SpotCurve
+from xladdin.core.interest import Discounting, Interest, SpotCurve
 from xladdin.inputs.care import basis_rows, read_basis, read_product
 from xladdin.inputs.cells import Rows
 
@@ -20,14 +20,13 @@ CATEGORY = "Long-term care"
 
 CareBasis = Annotated[Basis, read_basis]
 CareProduct = Annotated[Product, read_product]
-RateOrCurve = float | SpotCurve
 
 
 def example_basis(female: bool = False) -> Rows:
     return basis_rows(illustrative_table(female))
 
 
-def valued(basis: Basis, product: Product, interest: RateOrCurve) -> Equivalence:
+def valued(basis: Basis, product: Product, interest: Discounting) -> Equivalence:
     if isinstance(interest, SpotCurve):
         return CurveValuation(basis, product, interest)
     return valuation(basis, product, interest)

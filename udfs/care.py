@@ -8,7 +8,6 @@ from udfs._care import (
     CATEGORY,
     CareBasis,
     CareProduct,
-    RateOrCurve,
     at_each_rate,
     example_basis,
     valued,
@@ -18,6 +17,7 @@ from udfs._types import Ages, Interest, Numbers, Rates, Years
 from xladdin.core.care import pricing
 from xladdin.core.care.equivalence import Payment
 from xladdin.core.care.scalars import each
+from xladdin.core.interest import Discounting
 from xladdin.inputs import parsers
 from xladdin.inputs.interest import read_rate_or_curve
 from xladdin.inputs.values import NON_NEGATIVE
@@ -48,7 +48,7 @@ def XA_LTC_PREMIUM(
         payment: "level" (default), the yearly rate paid while active, or "single".
     """
 
-    def premium(rate: RateOrCurve, age: Numbers) -> Numbers:
+    def premium(rate: Discounting, age: Numbers) -> Numbers:
         return valued(basis, product, rate).premium(age, payment)
 
     return at_each_rate(premium, interest, age)
@@ -79,7 +79,7 @@ def XA_LTC_RESERVE(
         payment: "level" (default) or "single" premium.
     """
 
-    def reserve(rate: RateOrCurve, age: Numbers, time: Numbers, years: Numbers) -> Numbers:
+    def reserve(rate: Discounting, age: Numbers, time: Numbers, years: Numbers) -> Numbers:
         return valued(basis, product, rate).reserve(age, time, years, payment)
 
     return at_each_rate(reserve, interest, entry_age, time, duration)
@@ -100,7 +100,7 @@ def XA_LTC_RISK_PREMIUM(
         interest: Effective yearly rate, or a range term | rate of spot rates.
     """
 
-    def premium(rate: RateOrCurve, age: Numbers) -> Numbers:
+    def premium(rate: Discounting, age: Numbers) -> Numbers:
         return pricing.risk_premium(valued(basis, product, rate), age)
 
     return at_each_rate(premium, interest, age)
@@ -116,7 +116,7 @@ def XA_LTC_REVISED_PREMIUM(
     entry_age: Ages,
     time: Years,
     interest: Interest,
-    new_interest: Annotated[RateOrCurve, read_rate_or_curve] | None = None,
+    new_interest: Annotated[Discounting, read_rate_or_curve] | None = None,
 ) -> Numbers:
     """Level premium that restores equivalence for an active life after a change of basis.
 
@@ -132,7 +132,7 @@ def XA_LTC_REVISED_PREMIUM(
         new_interest: One rate from now on, or a curve with terms from issue. Blank: no change.
     """
 
-    def premium(rate: RateOrCurve, age: Numbers, time: Numbers) -> Numbers:
+    def premium(rate: Discounting, age: Numbers, time: Numbers) -> Numbers:
         new = valued(new_basis, product, rate if new_interest is None else new_interest)
         return pricing.revised_premium(valued(basis, product, rate), new, age, time)
 

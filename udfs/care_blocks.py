@@ -4,7 +4,7 @@ from typing import Annotated
 
 import numpy as np
 
-from udfs._care import CATEGORY, CareBasis, RateOrCurve, at_each_rate, example_basis
+from udfs._care import CATEGORY, CareBasis, at_each_rate, example_basis
 from udfs._registry import worksheet_function
 from udfs._types import Ages, Interest, Numbers, Sex, Term, Year, Years
 from xladdin.core.arrays import Floats
@@ -12,6 +12,7 @@ from xladdin.core.care import occupancy
 from xladdin.core.care.illustrative import illustrative_model
 from xladdin.core.care.model import BANDS, CareModel
 from xladdin.core.care.occupancy import Event, LivingState, State
+from xladdin.core.interest import Discounting
 from xladdin.errors import InputError
 from xladdin.inputs import parsers
 from xladdin.inputs.care import PERIOD, basis_rows, read_basis
@@ -54,7 +55,7 @@ def XA_LTC_ANNUITY(
         duration: Years already spent in care. Blank: the life is active.
     """
 
-    def value(rate: RateOrCurve, age: Numbers, term: Numbers, years: Numbers | None) -> Numbers:
+    def value(rate: Discounting, age: Numbers, term: Numbers, years: Numbers | None) -> Numbers:
         return occupancy.annuity(basis, age, rate, state, term, years)
 
     return at_each_rate(value, interest, age, term, duration)
@@ -80,7 +81,7 @@ def XA_LTC_INSURANCE(
         duration: Years already spent in care. Blank: the life is active.
     """
 
-    def value(rate: RateOrCurve, age: Numbers, term: Numbers, years: Numbers | None) -> Numbers:
+    def value(rate: Discounting, age: Numbers, term: Numbers, years: Numbers | None) -> Numbers:
         return occupancy.insurance(basis, age, rate, event, term, years)
 
     return at_each_rate(value, interest, age, term, duration)

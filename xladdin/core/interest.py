@@ -25,6 +25,8 @@ class SpotCurve:
         return SpotCurve(self.terms, self.rates + change)
 
 
+Discounting = float | SpotCurve
+
 # An array holds one flat rate for each value wanted.
 Interest = float | Floats | SpotCurve
 

@@ -6,13 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from xladdin.core.arrays import Floats, floats
-from xladdin.core.interest import Interest, SpotCurve, discount
+from xladdin.core.interest import Discounting, Interest, SpotCurve, discount
 from xladdin.core.life import whole_years
 from xladdin.core.life.cash_flows import CONTINUOUS, Cover, Timing, annuity_flows, insurance_flows
 from xladdin.core.life.status import Couple, Life, Pairing
 from xladdin.core.life.table import LifeTable
-
-Discounting = float | SpotCurve
 
 
 def survival(table: LifeTable, age: ArrayLike, years: ArrayLike) -> Floats:
